@@ -1,0 +1,1 @@
+"""Simulate a hydrogen fuel-cell hybrid train under model-predictive control."""

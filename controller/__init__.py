@@ -1,0 +1,1 @@
+"""The onboard controller: estimator, planner, tracker and supervisor."""

@@ -1,0 +1,1 @@
+"""The convex problem over the remaining route, and its solvers."""

@@ -1,0 +1,1 @@
+"""The true train: SimPy processes, component models, sensors and protection."""

@@ -1,0 +1,1 @@
+"""What is simulated: train, route, timetable and weather, with their readers."""

@@ -1,0 +1,73 @@
+"""Efficiency tables, read by straight lines between their points and flat beyond their ends."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from .section import Efficiency, Fraction, NonNegative, Section
+
+
+def interpolate(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
+    """`numpy.interp` for one number, without the cost of making arrays."""
+    i = bisect_right(xs, x)
+    if i == 0:
+        return ys[0]
+    if i == len(xs):
+        return ys[-1]
+    return ys[i - 1] + (ys[i] - ys[i - 1]) * (x - xs[i - 1]) / (xs[i] - xs[i - 1])
+
+
+def require_rising(name: str, values: Sequence[float]) -> None:
+    for before, after in pairwise(values):
+        if after <= before:
+            raise ValueError(f"{name} must rise, but {after:g} follows {before:g}; sort it")
+
+
+class EfficiencyCurve(Section):
+    """Efficiency by output power."""
+
+    load: tuple[Fraction, ...] = Field(min_length=2)
+    """Output as a share of the greatest power, rising."""
+    efficiency: tuple[Efficiency, ...]
+    """One value for each load."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        require_rising("load", self.load)
+        if len(self.efficiency) != len(self.load):
+            raise ValueError(f"give {len(self.load)} efficiencies, one for each load")
+        return self
+
+    def at(self, load: float) -> float:
+        return interpolate(load, self.load, self.efficiency)
+
+
+class EfficiencyMap(Section):
+    """Efficiency by force and speed, the same for driving and regenerating."""
+
+    force_share: tuple[Fraction, ...] = Field(min_length=2)
+    """Force as a share of the greatest force, rising."""
+    speed_kmh: tuple[NonNegative, ...] = Field(min_length=2)
+    """Speeds, rising."""
+    efficiency: tuple[tuple[Efficiency, ...], ...]
+    """A row for each force, with a value for each speed."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        require_rising("force_share", self.force_share)
+        require_rising("speed_kmh", self.speed_kmh)
+        rows, columns = len(self.force_share), len(self.speed_kmh)
+        if [len(row) for row in self.efficiency] != [columns] * rows:
+            raise ValueError(f"give {rows} rows (forces) of {columns} efficiencies (speeds)")
+        return self
+
+    def at(self, force_share: float, speed_kmh: float) -> float:
+        shares, speeds = self.force_share, self.speed_kmh
+        i = bisect_right(shares, force_share, 1, len(shares) - 1)
+        weight = min(max((force_share - shares[i - 1]) / (shares[i] - shares[i - 1]), 0.0), 1.0)
+        below = interpolate(speed_kmh, speeds, self.efficiency[i - 1])
+        above = interpolate(speed_kmh, speeds, self.efficiency[i])
+        return below + weight * (above - below)

@@ -1,0 +1,39 @@
+"""The controller's settings and the run's output."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from .section import Efficiency, NonNegative, Number, Positive, Section
+
+
+class ControllerSettings(Section):
+    """The onboard controller."""
+
+    kind: Literal["mpc"] = "mpc"
+    """Which controller drives the train."""
+    period_s: Annotated[Number, Field(ge=0.1)] = 5.0
+    """Time between re-plans."""
+    latency_s: NonNegative | Literal["measured"] = 0.5
+    """Simulated time that a solve takes. With "measured", the trace depends on the machine."""
+    solver: Literal["clarabel"] = "clarabel"
+    """The solver of each re-plan."""
+    grid_m: Annotated[Number, Field(ge=5)] = 200.0
+    """Longest interval of the plan near the train. The rest of the grid scales with it."""
+    speed_margin_kmh: NonNegative = 1.0
+    """How far below a speed limit the plan stays."""
+    temperature_margin_k: NonNegative = 0.3
+    """How far below the battery's temperature limit the plan stays."""
+    soc_margin: Annotated[Number, Field(ge=0, le=0.2)] = 0.01
+    """How far inside the battery's charge limits the plan stays."""
+    brake_share: Efficiency = 0.75
+    """Share of the brake force that the braking curves count on."""
+    speed_gain_per_s: Positive = 0.25
+    """The tracker's acceleration for each unit of speed error."""
+
+
+class Output(Section):
+    """What a run records."""
+
+    sample_s: Annotated[Number, Field(ge=0.1)] = 1.0
+    """Time between the rows of `trace.csv`, rounded to the controller's cycle of 0.1 s."""

@@ -1,0 +1,64 @@
+"""The timetable, and the stops that it makes of a route's stations."""
+
+from dataclasses import dataclass
+
+from .route import Route
+from .section import NonNegative, Positive, Section
+
+
+class StationTimes(Section):
+    """Times at one station, in seconds from the start of the journey."""
+
+    station: str
+    """Its name on the route."""
+    arrival_s: NonNegative | None = None
+    """The train is late if it arrives after this."""
+    departure_s: NonNegative | None = None
+    """The train does not leave before this."""
+    dwell_s: NonNegative | None = None
+    """Least time at the platform. Default: the timetable's `dwell_s`."""
+
+
+class Timetable(Section):
+    """When the train is due."""
+
+    journey_time_s: Positive | None = None
+    """Time from the start to the arrival at the last station."""
+    margin_percent: NonNegative = 10.0
+    """Where no journey time is given: how far it lies above the least possible time."""
+    dwell_s: NonNegative = 45.0
+    """Least time at each station between the ends. Assumed."""
+    stations: tuple[StationTimes, ...] = ()
+    """Times for some or all stations, in the order of travel."""
+
+
+@dataclass(frozen=True, slots=True)
+class Stop:
+    """A place where the train stands, with what the timetable asks of it there."""
+
+    name: str
+    position_m: float
+    dwell_s: float
+    arrival_s: float | None
+    departure_s: float | None
+
+
+def stops_of(route: Route, timetable: Timetable) -> tuple[Stop, ...]:
+    """Every stop, both ends included. The last one's `arrival_s` is the journey time, if given."""
+    waiting = list(reversed(timetable.stations))
+    stations = route.stations
+    stops = []
+    for index, (name, position_m) in enumerate(stations):
+        listed = waiting and waiting[-1].station == name
+        times = waiting.pop() if listed else StationTimes(station=name)
+        dwell_s = timetable.dwell_s if times.dwell_s is None else times.dwell_s
+        if index == 0:
+            stops.append(Stop(name, position_m, 0.0, None, times.departure_s))
+        elif index == len(stations) - 1:
+            due_s = timetable.journey_time_s or times.arrival_s
+            stops.append(Stop(name, position_m, 0.0, due_s, None))
+        else:
+            stops.append(Stop(name, position_m, dwell_s, times.arrival_s, times.departure_s))
+    if waiting:
+        raise ValueError(f"station {waiting[-1].station!r} is not on the route, or is out of order")
+    return tuple(stops)

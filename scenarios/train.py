@@ -1,0 +1,53 @@
+"""The nominal train. The defaults are the `hydroflex` preset; `powertrain` names the paper."""
+
+from .powertrain import Battery, Cooling, FuelCell, Motor
+from .section import Efficiency, NonNegative, Positive, Section
+from .units import GRAVITY_MPS2
+
+
+class Train(Section):
+    """The train as its data sheet has it. This is all that the controller knows of it."""
+
+    mass_kg: Positive = 183_000.0
+    """Mass with passengers. Paper."""
+    rotary_allowance: NonNegative = 0.0625
+    """Extra inertia of the rotating parts, as a share of the mass. Paper."""
+    length_m: NonNegative = 80.0
+    """A limit holds until the rear has cleared it; 0 is a point train. Assumed."""
+    davis_a_n: NonNegative = 1743.0
+    """Running resistance, constant term. Paper."""
+    davis_b_ns_per_m: NonNegative = 76.4
+    """Running resistance, per speed. Paper."""
+    davis_c_ns2_per_m2: NonNegative = 6.2
+    """Running resistance, per speed squared. Paper."""
+    max_speed_kmh: Positive = 160.0
+    """Top speed. Assumed."""
+    brake_force_kn: NonNegative = 180.0
+    """Greatest force of the friction brake. Paper."""
+    brake_delay_s: NonNegative = 0.3
+    """Time from a brake command to the start of the response. Assumed."""
+    brake_lag_s: NonNegative = 0.5
+    """Time constant of the brake force. Assumed."""
+    adhesion: Efficiency = 0.3
+    """Coefficient of friction between wheel and dry rail. Assumed."""
+    driven_share: Efficiency = 0.5
+    """Share of the weight that rests on driven axles. Assumed."""
+    auxiliary_kw: NonNegative = 85.0
+    """Constant electrical load besides traction and battery cooling. Paper."""
+    motor: Motor = Motor()
+    fuel_cell: FuelCell = FuelCell()
+    battery: Battery = Battery()
+    cooling: Cooling = Cooling()
+
+    @property
+    def inertia_kg(self) -> float:
+        """The paper's m_eq."""
+        return self.mass_kg * (1 + self.rotary_allowance)
+
+    @property
+    def weight_n(self) -> float:
+        return self.mass_kg * GRAVITY_MPS2
+
+    def resistance_n(self, speed_mps: float) -> float:
+        linear = self.davis_b_ns_per_m + self.davis_c_ns2_per_m2 * speed_mps
+        return self.davis_a_n + linear * speed_mps

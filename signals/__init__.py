@@ -1,0 +1,75 @@
+"""What crosses between the train and its controller, in SI."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from ..scenarios.route import Route
+from ..scenarios.settings import ControllerSettings
+from ..scenarios.timetable import Stop
+from ..scenarios.train import Train
+
+CYCLE_S = 0.1
+"""The train sends a measurement, and takes a command, this often."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Measurement:
+    """The latest reading of every sensor, noise included. Powers are electrical, at the DC link."""
+
+    time_s: float
+    position_m: float
+    speed_mps: float
+    motor_force_n: float
+    """Negative when regenerating."""
+    brake_force_n: float
+    """The friction brake's applied force, positive."""
+    motor_w: float
+    auxiliary_w: float
+    cooling_w: float
+    fuel_cell_w: float
+    battery_w: float
+    """Positive when discharging."""
+    soc: float
+    battery_c: float
+    stack_c: float
+    ambient_c: float
+    tank_kg: float
+    next_stop: int
+    """Index into `Briefing.stops`: the stop ahead, or the present one while the doors are open."""
+    doors_open: bool
+    """While they are, the train is held and takes no traction."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Command:
+    """What the controller asks for. The train gives what it can, and its battery balances it."""
+
+    motor_force_n: float = 0.0
+    """Negative to regenerate."""
+    brake_force_n: float = 0.0
+    """The friction brake, positive."""
+    fuel_cell_w: float = 0.0
+    """Electrical power; a running fuel cell gives at least its minimum."""
+    heat_removal_w: float = 0.0
+    """Heat to take from the battery."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Briefing:
+    """All that a controller is told before the journey."""
+
+    train: Train
+    """The nominal train, which the true one may differ from."""
+    route: Route
+    stops: tuple[Stop, ...]
+    """Both ends included. The last one's `arrival_s` is the journey time."""
+    final_soc: float
+    """The charge to arrive with."""
+    settings: ControllerSettings
+
+
+class Controller(Protocol):
+    """Anything that can drive the train. Its class is called with a `Briefing`."""
+
+    def step(self, measurement: Measurement) -> Command:
+        """Answer one measurement. Called once every `CYCLE_S`."""

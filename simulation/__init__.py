@@ -1,0 +1,1 @@
+"""The closed loop, its scores and the stored run."""

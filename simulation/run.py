@@ -1,0 +1,90 @@
+"""The record of a closed-loop run, and of a single plan."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ..controller.records import Replan
+from ..plant.records import Intervention, Ledger, StationCall
+from ..scenarios.scenario import Scenario
+from ..scenarios.units import Floats
+
+FORMAT_VERSION = 1
+
+Table = Mapping[str, Floats]
+"""Columns of equal length by name, ready for `pandas.DataFrame`."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Summary:
+    """The scores of a run, as in `summary.json`."""
+
+    format_version: int = FORMAT_VERSION
+    completed: bool
+    failure: str | None
+    """Why the journey was not finished."""
+    hydrogen_kg: float
+    hydrogen_corrected_kg: float
+    """With the change of charge made good at the fuel cell's marginal efficiency."""
+    journey_time_s: float
+    lateness_s: float
+    """Journey time less the timetable's, and 0 for a train that is early."""
+    final_soc: float
+    max_battery_c: float
+    max_stack_c: float
+    max_overspeed_kmh: float
+    max_stop_error_m: float
+    missed_stops: int
+    protection_interventions: int
+    capacity_loss_percent: float
+    ledger_error_percent: float
+    replans: int
+    fallbacks: int
+    """Re-plans that gave no new plan."""
+    replan_ms_median: float
+    replan_ms_p99: float
+    wall_s: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunRecord:
+    """All that is kept of a run."""
+
+    scenario: Scenario
+    """Resolved: it needs no other file, and has its journey time filled in."""
+    summary: Summary
+    trace: Table
+    """The columns of `plant.records.Sample`."""
+    first_plan: Table | None
+    """The controller's plan at the start, in the columns of `PlanRecord.trace`, if it made one."""
+    calls: tuple[StationCall, ...]
+    interventions: tuple[Intervention, ...]
+    replans: tuple[Replan, ...]
+    ledger: Ledger
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PlanSummary:
+    """The scores of a plan."""
+
+    format_version: int = FORMAT_VERSION
+    hydrogen_kg: float
+    journey_time_s: float
+    max_battery_c: float
+    final_soc: float
+    relaxation_gap: float
+    """The widest of the relaxations' gaps, as a share; 0 is tight."""
+    stages: int
+    solve_s: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanRecord:
+    """The best journey for the nominal train."""
+
+    scenario: Scenario
+    summary: PlanSummary
+    trace: Table
+    """A row for each node: the columns of a run's trace, but for `ambient_c` and `stack_c`.
+
+    Forces and powers are the means over the interval that starts at the node.
+    """
