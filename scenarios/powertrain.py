@@ -170,7 +170,7 @@ class Battery(Section):
     def _check(self) -> Self:
         if self.soc_min >= self.soc_max:
             raise ValueError(f"soc_min ({self.soc_min:g}) must be below soc_max ({self.soc_max:g})")
-        if 4 * self.resistance_ohm * self.power_kw * KILO >= self.voltage_v**2:
+        if 4 * self.resistance_ohm * self.power_kw * KILO >= self.voltage_v * self.voltage_v:
             raise ValueError(
                 f"{self.voltage_v:g} V behind {self.resistance_ohm:g} ohm cannot give "
                 f"{self.power_kw:g} kW; lower power_kw or resistance_ohm"

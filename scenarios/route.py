@@ -1,19 +1,23 @@
 """The route: heights, speed limits and stations along one line."""
 
-from typing import Self
+from itertools import pairwise
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from .maps import require_rising
-from .section import NonNegative, Number, Positive, Section
+from .section import Number, Positive, Section
+
+MAX_LENGTH_M = 10_000_000.0
+_LEAST_SPACING_M = 1e-6
 
 
 class RoutePoint(Section):
     """One row of a route."""
 
-    position_m: NonNegative
+    position_m: Annotated[Number, Field(ge=0, le=MAX_LENGTH_M)]
     """Distance of the train's front from the start."""
-    height_m: Number
+    height_m: Annotated[Number, Field(ge=-10_000, le=10_000)]
     """Heights are joined by straight lines."""
     speed_limit_kmh: Positive | None = None
     """Holds from here until the next value."""
@@ -34,6 +38,9 @@ class Route(Section):
         require_rising("position_m", [point.position_m for point in self.points])
         if self.points[0].position_m != 0:
             raise ValueError("the first point must have position_m = 0")
+        for before, after in pairwise(self.points):
+            if after.position_m - before.position_m < _LEAST_SPACING_M:
+                raise ValueError(f"two points lie at {after.position_m:.10g} m; merge them")
         return self
 
     @property
@@ -49,3 +56,19 @@ class Route(Section):
             *((point.station, point.position_m) for point in between if point.station),
             (last.station or "End", last.position_m),
         )
+
+    def reversed(self, top_speed_kmh: float) -> Self:
+        """The same line from its far end. `top_speed_kmh` holds where there is no limit at all."""
+        # Going back, a point starts the stretch that it used to end.
+        limits: list[float | None] = [None]
+        for point in self.points[:-1]:
+            limits.append(point.speed_limit_kmh or limits[-1])
+        points: list[RoutePoint] = []
+        in_force = None
+        for point, limit in zip(self.points[::-1], limits[::-1], strict=True):
+            changes = limit != in_force and point is not self.points[0]
+            sign = (limit or self.speed_limit_kmh or top_speed_kmh) if changes else None
+            moved = {"position_m": self.length_m - point.position_m, "speed_limit_kmh": sign}
+            points.append(point.model_copy(update=moved))
+            in_force = limit
+        return self.model_copy(update={"points": tuple(points)})

@@ -1,6 +1,6 @@
 """A whole scenario, with every preset and file already read into it."""
 
-from typing import Literal
+from typing import Final, Literal
 
 from pydantic import Field
 
@@ -11,11 +11,13 @@ from .timetable import Stop, Timetable, stops_of
 from .train import Train
 from .world import Initial, Truth, Weather
 
+FORMAT_VERSION: Final = 1
+
 
 class Scenario(Section):
     """Everything that one run depends on."""
 
-    format_version: Literal[1] = 1
+    format_version: Literal[1] = FORMAT_VERSION
     """Version of the scenario format."""
     name: str = "Scenario"
     """Title of the report."""

@@ -43,14 +43,24 @@ class Stop:
     departure_s: float | None
 
 
+def times_at_stations(route: Route, timetable: Timetable) -> list[StationTimes]:
+    """The timetable's entry for each station of the route; an empty one where it has none."""
+    waiting = list(reversed(timetable.stations))
+    times = [
+        waiting.pop() if waiting and waiting[-1].station == name else StationTimes(station=name)
+        for name, _ in route.stations
+    ]
+    if waiting:
+        raise ValueError(f"station {waiting[-1].station!r} is not on the route, or is out of order")
+    return times
+
+
 def stops_of(route: Route, timetable: Timetable) -> tuple[Stop, ...]:
     """Every stop, both ends included. The last one's `arrival_s` is the journey time, if given."""
-    waiting = list(reversed(timetable.stations))
     stations = route.stations
     stops = []
-    for index, (name, position_m) in enumerate(stations):
-        listed = waiting and waiting[-1].station == name
-        times = waiting.pop() if listed else StationTimes(station=name)
+    for index, times in enumerate(times_at_stations(route, timetable)):
+        name, position_m = stations[index]
         dwell_s = timetable.dwell_s if times.dwell_s is None else times.dwell_s
         if index == 0:
             stops.append(Stop(name, position_m, 0.0, None, times.departure_s))
@@ -59,6 +69,4 @@ def stops_of(route: Route, timetable: Timetable) -> tuple[Stop, ...]:
             stops.append(Stop(name, position_m, 0.0, due_s, None))
         else:
             stops.append(Stop(name, position_m, dwell_s, times.arrival_s, times.departure_s))
-    if waiting:
-        raise ValueError(f"station {waiting[-1].station!r} is not on the route, or is out of order")
     return tuple(stops)

@@ -1,0 +1,144 @@
+"""Read a scenario from a bundled name or a TOML file, and override its keys."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from .bundled import bundled_files
+from .errors import InputError
+from .files import decode, read_bytes
+from .keys import KEYS
+from .layers import Layer, Values
+from .resolving import resolve
+from .scenario import Scenario
+from .section import Section
+from .spelling import either, nearest
+
+Source = str | os.PathLike[str]
+
+MAX_BASES = 20
+
+
+def load(source: Source, overrides: Mapping[str, object] | None = None) -> Scenario:
+    """The scenario in a TOML file or of a bundled name, with `overrides` by dotted key.
+
+    Raises `InputError`, which names the file, the place and the fix.
+    """
+    return resolve([*layers_of(source), *_override_layers(overrides or {})])
+
+
+def with_overrides(scenario: Scenario, overrides: Mapping[str, object]) -> Scenario:
+    """A checked copy of `scenario` with `overrides` by dotted key. None restores a default."""
+    return resolve([Layer(scenario.name, values_of(scenario)), *_override_layers(overrides)])
+
+
+def parse_override(text: str) -> tuple[str, object]:
+    """The key and value of "dotted.key=value". The value is TOML; a bare word is a string."""
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not (key and equals and value):
+        raise InputError(f"cannot read the override {text!r}; write it like weather.ambient_c=30")
+    try:
+        (parsed,) = tomllib.loads(f"value = {value}").values()
+    except (ValueError, RecursionError):
+        return key, value
+    known = KEYS.get(tuple(key.split(".")))
+    if known and known.is_text and not value.startswith(("'", '"')):
+        return key, value  # name=2024
+    return key, parsed
+
+
+def values_of(scenario: Scenario) -> Values:
+    """The scenario as the tables of a file, less the keys that others make void."""
+    values = scenario.model_dump(mode="json", exclude_none=True)
+    timetable, weather = values["timetable"], values["weather"]
+    if scenario.stops[-1].arrival_s is not None:
+        del timetable["margin_percent"]
+    if not timetable["stations"]:
+        del timetable["stations"]
+    del weather["ambient_c" if weather["points"] else "points"]
+    return values
+
+
+def layers_of(source: Source) -> list[Layer]:
+    """The file of `source`, after the files that it is based on."""
+    path = _find(os.fspath(source), Layer("", {}))
+    layers, seen = [_read(path)], [path.resolve()]
+    while isinstance(base := layers[0].values.get("base"), str):
+        try:
+            path = _find(base, layers[0])
+            layer = _read(path)
+            if path.resolve() in seen:
+                raise InputError(f"{path} leads back to this file; break the circle")
+            if len(layers) > MAX_BASES:
+                raise InputError(f"more than {MAX_BASES} bases in a row; merge some")
+        except InputError as error:
+            raise layers[0].error(("base",), str(error)) from None
+        layers.insert(0, layer)
+        seen.append(path.resolve())
+    return layers
+
+
+def _find(name: str, context: Layer) -> Path:
+    bundled = bundled_files()
+    if name in bundled:
+        return bundled[name]
+    path = context.file(name)
+    if name and os.path.lexists(path):
+        return path
+    if os.path.lexists(f"{path}.toml"):
+        fix = f"did you mean '{name}.toml'?"
+    elif match := nearest(name, bundled):
+        fix = f"did you mean {match!r}?"
+    else:
+        fix = f"check the path, or use {either(bundled)}"
+    raise InputError(f"{str(path)!r} is neither a file nor a bundled scenario; {fix}")
+
+
+def _read(path: Path) -> Layer:
+    name = path.stem if path in bundled_files().values() else str(path)
+    text = decode(read_bytes(path), name)
+    try:
+        return Layer(name, tomllib.loads(text), path.parent, text)
+    except tomllib.TOMLDecodeError as error:
+        if path.suffix.lower() == ".csv":
+            fix = f'name it in a scenario file, as in route.file = "{path.name}"'
+            raise InputError(f"{name}: a CSV file is not a scenario; {fix}") from None
+        raise InputError(
+            f"{name}: not valid TOML: {error}; write each key once, as key = 1.5 or "
+            'key = "text", with / in paths'
+        ) from None
+    except (ValueError, RecursionError):
+        raise InputError(f"{name}: a value is too long or too deeply nested; simplify it") from None
+
+
+def _override_layers(overrides: Mapping[str, object]) -> list[Layer]:
+    """A layer for each, so that the later of two rival overrides wins."""
+    layers = []
+    for key, value in overrides.items():
+        if key == "base":
+            raise InputError("override: base: only a file can have a base; load that one instead")
+        *tables, name = key.split(".")
+        values = {name: _plain(value)}
+        for table in reversed(tables):
+            values = {table: values}
+        layers.append(Layer("override", values))
+    return layers
+
+
+def _plain(value: object) -> object:
+    """A Python value as it would come out of a TOML file."""
+    match value:
+        case Section():
+            return value.model_dump(mode="json", exclude_none=True, exclude_unset=True)
+        case Mapping():
+            return {str(name): _plain(item) for name, item in value.items()}
+        case list() | tuple():
+            return [_plain(item) for item in value]
+        case np.ndarray() | np.generic():
+            return value.tolist()
+        case os.PathLike():
+            return os.fspath(value)
+    return value

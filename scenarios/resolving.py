@@ -1,0 +1,100 @@
+"""From layers of keys to a scenario: presets and files are read, and the whole is checked."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from . import readers
+from .bundled import PRESETS
+from .checks import check_scenario, check_stations
+from .errors import InputError
+from .faults import KeyFaultError, validated
+from .keys import KeyPath
+from .layers import (
+    FUEL_CELL_EFFICIENCY,
+    MOTOR_EFFICIENCY,
+    Layer,
+    Values,
+    located,
+    merged,
+    rank,
+    value_at,
+)
+from .scenario import Scenario
+from .spelling import suggestion
+from .tables import Table, read_table
+from .timetable import times_at_stations
+
+# The key that names a file, the key beside it that takes the content, and the reader.
+_READERS: Sequence[tuple[KeyPath, str, Callable[[Table], object]]] = (
+    (("route", "file"), "points", readers.route_points),
+    (("timetable", "file"), "stations", readers.station_times),
+    (("weather", "file"), "points", readers.weather_points),
+    (MOTOR_EFFICIENCY, "efficiency", readers.efficiency_curve_or_map),
+    (FUEL_CELL_EFFICIENCY, "efficiency", readers.efficiency_curve),
+)
+
+
+def resolve(layers: Sequence[Layer]) -> Scenario:
+    """The scenario that the layers describe, each overriding those before it."""
+    for layer in layers:
+        layer.check()
+    values = merged(layers)
+    values.pop("base", None)
+    try:
+        _expand_presets(values)
+        _read_files(values)
+        if value_at(values, ("route", "points")) is None:
+            fix = 'under [route], give preset = "tees-valley" or file = "line.csv"'
+            raise KeyFaultError(("route",), f"the scenario has no route; {fix}")
+        reverse = values["route"].pop("reverse", False)
+        scenario = validated(Scenario, values)
+        if reverse:
+            route = scenario.route.reversed(scenario.train.max_speed_kmh)
+            scenario = scenario.model_copy(update={"route": route})
+        check_stations(scenario)
+        scenario = _with_one_due_time(scenario, layers)
+        check_scenario(scenario)
+    except KeyFaultError as fault:
+        raise located(fault, layers) from None
+    return scenario
+
+
+def _expand_presets(values: Values) -> None:
+    for table, presets in PRESETS.items():
+        name = values.get(table, {}).pop("preset", None)
+        if name is None:
+            continue
+        if name not in presets:
+            problem = f"unknown preset {name!r}; {suggestion(name, presets)}"
+            raise KeyFaultError((table, "preset"), problem)
+        values[table] = {**presets[name], **values[table]}
+
+
+def _read_files(values: Values) -> None:
+    for path, target, reader in _READERS:
+        if isinstance(value_at(values, path), Path):
+            table = value_at(values, path[:-1])
+            try:
+                table[target] = reader(read_table(table.pop(path[-1])))
+            except InputError as error:
+                raise KeyFaultError(path, str(error)) from None
+
+
+def _with_one_due_time(scenario: Scenario, layers: Sequence[Layer]) -> Scenario:
+    """An arrival at the last station rivals a journey time or margin. The later layer wins."""
+    timetable = scenario.timetable
+    *_, last = times_at_stations(scenario.route, timetable)
+    if last.arrival_s is None:
+        return scenario
+    listed = rank(layers, ("timetable", "file"), ("timetable", "stations"))
+    overall = rank(layers, ("timetable", "journey_time_s"), ("timetable", "margin_percent"))
+    if overall > listed:
+        stations = (*timetable.stations[:-1], last.model_copy(update={"arrival_s": None}))
+        timetable = timetable.model_copy(update={"stations": stations})
+    elif overall < listed:
+        timetable = type(timetable)(dwell_s=timetable.dwell_s, stations=timetable.stations)
+    elif timetable.journey_time_s != last.arrival_s:
+        key = "margin_percent" if timetable.journey_time_s is None else "journey_time_s"
+        problem = f"{last.station} is already due at {last.arrival_s:g} s; keep only one of the two"
+        raise KeyFaultError(("timetable", key), problem)
+    return scenario.model_copy(update={"timetable": timetable})
