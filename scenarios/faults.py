@@ -2,7 +2,7 @@
 
 import reprlib
 from collections.abc import Mapping
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
@@ -66,17 +66,13 @@ def shown(value: object) -> str:
     return str(value).lower() if isinstance(value, bool) else reprlib.repr(value)
 
 
-def _path_of(fault: ErrorDetails, values: object) -> KeyPath:
+def _path_of(fault: ErrorDetails, values: Any) -> KeyPath:
     """The fault's location, without the labels that pydantic gives to the members of a union."""
     path: list[str | int] = []
     for part in fault["loc"]:
-        if isinstance(values, dict) and part in values:
+        if isinstance(part, int) or (isinstance(values, dict) and part in values):
             values = values[part]
-        elif isinstance(values, list | tuple) and isinstance(part, int):
-            values = values[part]
-        else:
-            continue
-        path.append(part)
+            path.append(part)
     return (*path, fault["loc"][-1]) if fault["type"] == "missing" else tuple(path)
 
 

@@ -101,13 +101,13 @@ def rank(layers: Sequence[Layer], *paths: KeyPath) -> int:
     return max(giving, default=-1)
 
 
-def located(fault: KeyFaultError, layers: Sequence[Layer]) -> InputError:
-    """The fault, laid at the last layer that had a hand in it."""
+def located(fault: KeyFaultError, layers: Sequence[Layer], file: Path | None) -> InputError:
+    """The fault, laid at the last layer that had a hand in it, and at the `file` that it named."""
     suspects = [fault.path, *fault.others]
     while (index := rank(layers, *suspects)) < 0:
         suspects = [path[:-1] for path in suspects]
     culprit = layers[index] if any(suspects) else next((x for x in layers if x.text), layers[0])
-    return culprit.error(fault.path, str(fault))
+    return culprit.error(fault.path, f"{file}: {fault}" if file else str(fault))
 
 
 def _merge(values: Values, changes: Mapping[str, object], layer: Layer, table: KeyPath) -> None:

@@ -22,7 +22,7 @@ from .layers import (
 from .scenario import Scenario
 from .spelling import suggestion
 from .tables import Table, read_table
-from .timetable import times_at_stations
+from .timetable import Timetable, times_at_stations
 
 # The key that names a file, the key beside it that takes the content, and the reader.
 _READERS: Sequence[tuple[KeyPath, str, Callable[[Table], object]]] = (
@@ -40,6 +40,9 @@ def resolve(layers: Sequence[Layer]) -> Scenario:
         layer.check()
     values = merged(layers)
     values.pop("base", None)
+    files: dict[KeyPath, Path | None] = {
+        (table,): value_at(values, (table, "file")) for table in ("route", "timetable")
+    }
     try:
         _expand_presets(values)
         _read_files(values)
@@ -55,7 +58,7 @@ def resolve(layers: Sequence[Layer]) -> Scenario:
         scenario = _with_one_due_time(scenario, layers)
         check_scenario(scenario)
     except KeyFaultError as fault:
-        raise located(fault, layers) from None
+        raise located(fault, layers, files.get(fault.path)) from None
     return scenario
 
 
@@ -84,15 +87,16 @@ def _with_one_due_time(scenario: Scenario, layers: Sequence[Layer]) -> Scenario:
     """An arrival at the last station rivals a journey time or margin. The later layer wins."""
     timetable = scenario.timetable
     *_, last = times_at_stations(scenario.route, timetable)
-    if last.arrival_s is None:
+    rivals = timetable.model_fields_set & {"journey_time_s", "margin_percent"}
+    if last.arrival_s is None or not rivals:
         return scenario
     listed = rank(layers, ("timetable", "file"), ("timetable", "stations"))
-    overall = rank(layers, ("timetable", "journey_time_s"), ("timetable", "margin_percent"))
+    overall = rank(layers, *(("timetable", name) for name in rivals))
     if overall > listed:
         stations = (*timetable.stations[:-1], last.model_copy(update={"arrival_s": None}))
         timetable = timetable.model_copy(update={"stations": stations})
     elif overall < listed:
-        timetable = type(timetable)(dwell_s=timetable.dwell_s, stations=timetable.stations)
+        timetable = Timetable(dwell_s=timetable.dwell_s, stations=timetable.stations)
     elif timetable.journey_time_s != last.arrival_s:
         key = "margin_percent" if timetable.journey_time_s is None else "journey_time_s"
         problem = f"{last.station} is already due at {last.arrival_s:g} s; keep only one of the two"

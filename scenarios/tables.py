@@ -1,9 +1,9 @@
 """Tabular files as named columns and numbered rows. `readers` gives them their meaning."""
 
 import csv
-import io
 import math
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,9 +15,11 @@ from .spelling import suggestion
 
 MAX_ROWS = 100_000
 
-_REMARK_COLUMNS = ("note", "notes", "comment", "comments")
+_SEPARATORS = ",;\t"
+_REMARK_COLUMNS = ("note", "notes", "comment", "comments", "remark", "remarks")
 # Narrower than `float`, which also takes "nan", "inf" and "1_000".
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}")
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +29,8 @@ class Row:
     file: str
     line: int
     cells: dict[str, str]
+    points_may_group: bool
+    """The file may be from a country where 1.400 means 1400."""
 
     def error(self, column: str, problem: str) -> InputError:
         return InputError(f"{self.file}, row {self.line}, column {column}: {problem}")
@@ -39,8 +43,11 @@ class Row:
             raise self.error(column, "this is blank; give a number")
         text = self.cells[column].replace("−", "-")
         if not _NUMBER.fullmatch(text) or not math.isfinite(float(text)):
-            fix = "write it like 1234.5, with no unit or separator"
+            fix = "write it like 1234.5, with no unit or comma"
             raise self.error(column, f"{shown(text)} is not a number; {fix}")
+        if self.points_may_group and _GROUPED.fullmatch(text):
+            fix = f"write {text}0 or {text.replace('.', '')}, or separate the columns by commas"
+            raise self.error(column, f"the point in {text} may mark decimals or thousands; {fix}")
         return float(text)
 
 
@@ -60,10 +67,11 @@ class Table:
         """Refuse other columns too: skipping `speed_limit_mph` would drop the limits unseen."""
         known = (*required, *optional)
         if not set(known) & set(self.columns):
-            raise self.error(f"this is not the header; start with the names {','.join(known)}")
+            raise self.error(f"this is not the header; the columns may be {', '.join(known)}")
         for column in self.columns:
             if column not in (*known, *_REMARK_COLUMNS):
-                raise self.error(f"unknown column {shown(column)}; {suggestion(column, known)}")
+                problem = f"unknown column {shown(column)} (only a 'note' is skipped)"
+                raise self.error(f"{problem}; {suggestion(column, known)}")
         for column in required:
             if column not in self.columns:
                 raise self.error(f"the column {column} is missing; add it")
@@ -72,33 +80,45 @@ class Table:
 def read_table(path: Path) -> Table:
     """The table in a CSV file."""
     name = str(path)
-    return _table_of(_csv_records(read_bytes(path), name), name)
+    # macOS may store "ü" as two characters, which would not match the name in another file.
+    lines = unicodedata.normalize("NFC", decode(read_bytes(path), name)).split("\n")
+    start, separator = _find_header(lines, name)
+    records = (
+        (number, _cells(line, separator, f"{name}, row {number}"))
+        for number, line in enumerate(lines[start:], start=start + 1)
+        if line
+    )
+    return _table_of(records, name, points_may_group=separator != ",")
 
 
-def _csv_records(content: bytes, name: str) -> Iterator[tuple[int, list[str]]]:
-    """Each line's number and cells, from the header on."""
-    in_preamble = True
-    for number, line in enumerate(io.StringIO(decode(content, name)), start=1):
-        if in_preamble and (line.lstrip().startswith("#") or not line.replace(",", "").strip()):
+def _find_header(lines: Sequence[str], name: str) -> tuple[int, str]:
+    """The index and separator of the first line with two cells. Those above it are titles."""
+    for index, line in enumerate(lines):
+        if not line or line.lstrip().startswith("#"):
             continue
-        if in_preamble and "," not in line and re.search(r"[;\t|]", line.strip()):
-            raise InputError(
-                f"{name}, row {number}: the columns are not separated by commas; "
-                "save the file as CSV with commas and decimal points"
-            )
-        in_preamble = False
-        # Line by line, so that a stray quote cannot swallow the rows after it.
-        try:
-            cells = next(csv.reader([line.strip() + "\n"], skipinitialspace=True))
-        except csv.Error:
-            raise InputError(f"{name}, row {number}: a cell is too long; shorten it") from None
-        if cells and cells[-1].endswith("\n"):
-            raise InputError(f"{name}, row {number}: a quote is not closed on this row; close it")
-        yield number, cells
+        separator = max(_SEPARATORS, key=line.count)
+        filled = [cell.strip() for cell in line.split(separator) if cell.strip()]
+        if len(filled) < 2:
+            continue
+        if any(_NUMBER.fullmatch(cell) for cell in filled):
+            raise InputError(f"{name}, row {index + 1}: this is not the header; name the columns")
+        return index, separator
+    raise InputError(f"{name}: there is no data; give two or more columns, separated by commas")
 
 
-def _table_of(records: Iterator[tuple[int, list[str]]], name: str) -> Table:
-    header_line, titles = next(records, (0, []))
+def _cells(line: str, separator: str, place: str) -> list[str]:
+    """One line is split at a time, so that a stray quote cannot swallow the rows after it."""
+    try:
+        cells = next(csv.reader([line + "\n"], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        raise InputError(f"{place}: a cell is too long; shorten it") from None
+    if cells and cells[-1].endswith("\n"):
+        raise InputError(f"{place}: a quote is not closed; close it, with no line break inside")
+    return cells
+
+
+def _table_of(records: Iterator[tuple[int, list[str]]], name: str, points_may_group: bool) -> Table:
+    header_line, titles = next(records)
     header = ["_".join(title.casefold().split()) for title in titles]
     columns: dict[str, None] = {}
     for column in filter(None, header):
@@ -118,7 +138,7 @@ def _table_of(records: Iterator[tuple[int, list[str]]], name: str) -> Table:
                 )
             cells[header[index]] = text
         if cells.keys() - _REMARK_COLUMNS:
-            rows.append(Row(name, line, cells))
+            rows.append(Row(name, line, cells, points_may_group))
         if len(rows) > MAX_ROWS:
             raise InputError(f"{name}: more than the limit of {MAX_ROWS:,} rows; use fewer")
     if not rows:

@@ -37,7 +37,8 @@ class Track:
     @property
     def bends_m(self) -> Floats:
         """Positions at which the route's gradient may change."""
-        return self._positions[1:-1]
+        bends: Floats = self._positions[1:-1]
+        return bends
 
     def height_m(self, position_m: float) -> float:
         """Height of the rail under the front."""

@@ -1,0 +1,111 @@
+"""Write a scenario as TOML: resolved, for the record, or commented, for a user to edit."""
+
+import textwrap
+from collections.abc import Iterator
+from pathlib import Path
+
+import tomlkit
+
+from .keys import KEYS, TABLES, Key, KeyPath, dotted, keys_in
+from .layers import merged, value_at
+from .loading import Source, layers_of, values_of
+from .resolving import resolve
+from .scenario import Scenario
+
+_WIDTH = 100
+_PREFACE = (
+    "## A hydrail scenario. A key behind a single # is at its default: remove the # to change it.",
+    '## "Paper" marks a figure from Jibrin, Hillmansen and Roberts, "Convex Optimization for Fuel',
+    '## Cell Hybrid Trains". Paths are relative to this file.',
+)
+
+
+def to_toml(scenario: Scenario) -> str:
+    """The scenario in full, with no preset or file in it. `load` gives it back unchanged."""
+    values = values_of(scenario)
+    lines = []
+    for table in TABLES:
+        if table:
+            lines += ["", f"[{dotted(table)}]"]
+        for name, value in value_at(values, table).items():
+            if (*table, name) not in TABLES:
+                lines.append(_assignment(name, value))
+    return "\n".join(lines) + "\n"
+
+
+def commented_copy(name_or_path: Source) -> str:
+    """A scenario with every key explained. Presets stay; files get their full paths."""
+    layers = layers_of(name_or_path)
+    resolved = values_of(resolve(layers))
+    values = merged(layers)
+    values.pop("base", None)
+    timetable = values.get("timetable", {})
+    if timetable.keys() & {"file", "stations"}:
+        # Written out as resolved: one file cannot hold two rival times for the last station.
+        timetable.pop("file", None)
+        for name in timetable.keys() - resolved["timetable"].keys():
+            del timetable[name]
+        timetable["stations"] = resolved["timetable"].get("stations")
+    lines = list(_PREFACE)
+    for table in TABLES:
+        if table:
+            lines += ["", "", *_comment(KEYS[table].description), f"[{dotted(table)}]"]
+        for name, key in keys_in(table).items():
+            if key.kind != "table":
+                lines += _explained((*table, name), key, value_at(values, (*table, name)))
+    return "\n".join(lines) + "\n"
+
+
+def literal(value: object) -> str:
+    """A value as TOML, on one line."""
+    match value:
+        case bool():
+            return str(value).lower()
+        case float():
+            return repr(value).removesuffix(".0")
+        case Path():
+            return literal(value.resolve().as_posix())
+        case str():
+            return tomlkit.string(value).as_string()
+        case list() | tuple():
+            return f"[{', '.join(map(literal, value))}]"
+        case dict():
+            pairs = (f"{name} = {literal(item)}" for name, item in value.items())
+            return f"{{ {', '.join(pairs)} }}"
+    return str(value)
+
+
+def short_default(key: Key) -> str | None:
+    """The key's default as TOML, unless it is a whole table or there is none."""
+    return literal(key.default) if isinstance(key.default, int | float | str) else None
+
+
+def _assignment(name: str, value: object) -> str:
+    """A table takes a line for each key, and a list of rows a line for each row."""
+    if isinstance(value, dict):
+        return "\n".join(_assignment(f"{name}.{part}", item) for part, item in value.items())
+    if isinstance(value, list) and any(isinstance(item, list | dict) for item in value):
+        return "\n".join([f"{name} = [", *(f"    {literal(item)}," for item in value), "]"])
+    return f"{name} = {literal(value)}"
+
+
+def _explained(path: KeyPath, key: Key, value: object) -> Iterator[str]:
+    yield ""
+    yield from _comment(key.description)
+    if value is not None:
+        yield _assignment(dotted(path[-1:]), value)
+    else:
+        yield f"# {path[-1]} = {short_default(key) or _blank(path, key)}"
+
+
+def _blank(path: KeyPath, key: Key) -> str:
+    """The shape of a value, with dots for the user to fill in."""
+    if key.is_text:
+        return '"..."'
+    if keys_in(path) and path[-1] != "efficiency":
+        return f"[{{ {', '.join(f'{part} = ...' for part in keys_in(path))} }}]"
+    return "..."
+
+
+def _comment(text: str) -> list[str]:
+    return textwrap.wrap(text, _WIDTH, initial_indent="## ", subsequent_indent="## ")
