@@ -1,7 +1,7 @@
 """What crosses between the train and its controller, in SI."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from ..scenarios.route import Route
 from ..scenarios.settings import ControllerSettings
@@ -12,8 +12,7 @@ CYCLE_S = 0.1
 """The train sends a measurement, and takes a command, this often."""
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Measurement:
+class Measurement(NamedTuple):
     """The latest reading of every sensor, noise included. Powers are electrical, at the DC link."""
 
     time_s: float
@@ -40,8 +39,7 @@ class Measurement:
     """While they are, the train is held and takes no traction."""
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Command:
+class Command(NamedTuple):
     """What the controller asks for. The train gives what it can, and its battery balances it."""
 
     motor_force_n: float = 0.0

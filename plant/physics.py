@@ -1,0 +1,140 @@
+"""The process that steps the train's continuous state, and the order of work within one step."""
+
+from collections.abc import Callable
+from itertools import cycle
+from math import ceil
+
+from simpy import Environment, Event
+
+from ..scenarios.scenario import Scenario
+from ..scenarios.track import Track
+from ..scenarios.train import Train
+from ..scenarios.units import KILO
+from .battery import Battery
+from .brake import Brake
+from .clock import CYCLE_TICKS, TICKS_PER_S, Process, ticks
+from .cooling import Cooling
+from .fuel_cell import FuelCell
+from .link import Link
+from .motion import Motion
+from .motor import Motor
+from .protection import InterventionLog, OverspeedTrip
+from .records import Ledger
+
+
+class Physics:
+    """The components, stepped together.
+
+    A process that reads the state or changes an input calls `catch_up` first. A change therefore
+    takes effect at its exact time, and events of one instant may come in any order.
+    """
+
+    def __init__(self, env: Environment, scenario: Scenario) -> None:
+        train = _true_train(scenario)
+        self._env = env
+        self._reached: float = 0
+        self._waiting: list[tuple[Callable[[], bool], Event]] = []
+        self.ambient_c = scenario.weather.ambient_at(0.0)
+        self.track = Track(scenario.route, train)
+        self.motion = Motion(train, self.track)
+        self.motor = Motor(train)
+        self.brake = Brake(train)
+        self.cooling = Cooling(train.cooling)
+        self.fuel_cell = FuelCell(
+            train.fuel_cell, scenario.initial_stack_c, scenario.initial_hydrogen_kg
+        )
+        self.battery = Battery(
+            train.battery,
+            scenario.initial.soc,
+            scenario.initial_battery_c,
+            scenario.plant.battery_heat_factor,
+        )
+        self.log = InterventionLog(env, self.motion)
+        self.overspeed = OverspeedTrip(self.track, self.motion, self.log)
+        auxiliary_w = train.auxiliary_kw * KILO
+        self.link = Link(
+            self.motor, self.cooling, self.fuel_cell, self.battery, auxiliary_w, self.log
+        )
+        # The first sample comes before the first step, and its powers must balance too.
+        self._respond(0.0, 1 / TICKS_PER_S)
+        env.process(self._run(scenario.plant.step_s))
+
+    def catch_up(self) -> None:
+        """Bring the state up to the present."""
+        now, reached = self._env.now, self._reached
+        if now > reached:
+            self._reached = now
+            self._step(reached / TICKS_PER_S, (now - reached) / TICKS_PER_S)
+
+    def when(self, condition: Callable[[], bool]) -> Event:
+        """An event that fires after the first step that leaves `condition` true."""
+        event = self._env.event()
+        self._waiting.append((condition, event))
+        return event
+
+    def ledger(self) -> Ledger:
+        return Ledger(
+            hydrogen_j=self.fuel_cell.hydrogen_j,
+            fuel_cell_loss_j=self.fuel_cell.loss_j,
+            auxiliary_j=self.link.auxiliary_j,
+            cooling_j=self.cooling.energy_j,
+            battery_loss_j=self.battery.loss_j,
+            battery_stored_j=self.battery.stored_j,
+            motor_loss_j=self.motor.loss_j,
+            friction_brake_j=self.brake.work_j,
+            resistance_j=self.motion.resistance_j,
+            potential_j=self.motion.potential_j,
+            kinetic_j=self.motion.kinetic_j,
+            traction_j=self.motor.traction_j,
+            regeneration_j=self.motor.regeneration_j,
+            extra_battery_heat_j=self.battery.extra_heat_j,
+        )
+
+    def _run(self, longest_s: float) -> Process:
+        """Cut each cycle into the fewest equal steps that are short enough."""
+        count = ceil(CYCLE_TICKS / ticks(longest_s))
+        for length in cycle([(CYCLE_TICKS + i) // count for i in range(count)]):
+            yield self._env.timeout(length)
+            self.catch_up()
+
+    def _respond(self, speed_mps: float, step_s: float) -> None:
+        """Settle the forces and powers that hold during one step."""
+        tripped = self.overspeed.tripped
+        self.motor.respond(speed_mps, tripped or self.motion.held, step_s)
+        self.cooling.respond(self.battery.temperature_c, self.ambient_c, step_s)
+        self.fuel_cell.respond(step_s)
+        self.battery.respond(step_s)
+        self.link.balance(step_s)
+        self.brake.respond(self.motor.force_n, tripped, step_s)
+
+    def _step(self, time_s: float, step_s: float) -> None:
+        motion, motor, brake = self.motion, self.motor, self.brake
+        speed_mps = motion.midpoint_speed_mps(step_s)
+        self._respond(speed_mps, step_s)
+
+        distance_m = motion.advance(motor.force_n - brake.force_n, speed_mps, time_s, step_s)
+        motor.advance(distance_m, step_s)
+        brake.advance(distance_m)
+        self.link.advance(step_s)
+        self.cooling.advance(step_s)
+        self.fuel_cell.advance(self.ambient_c, step_s)
+        self.battery.advance(self.cooling.heat_w, self.ambient_c, step_s)
+
+        self.overspeed.check()
+        for condition, event in self._waiting.copy():
+            if condition():
+                self._waiting.remove((condition, event))
+                event.succeed()
+
+
+def _true_train(scenario: Scenario) -> Train:
+    train, truth = scenario.train, scenario.plant
+    return train.model_copy(
+        update={
+            "mass_kg": train.mass_kg * truth.mass_factor,
+            "davis_a_n": train.davis_a_n * truth.drag_factor,
+            "davis_b_ns_per_m": train.davis_b_ns_per_m * truth.drag_factor,
+            "davis_c_ns2_per_m2": train.davis_c_ns2_per_m2 * truth.drag_factor,
+            "auxiliary_kw": train.auxiliary_kw * truth.auxiliary_factor,
+        }
+    )

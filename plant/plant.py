@@ -1,0 +1,110 @@
+"""The true train as the closed loop sees it: commands in, measurements out."""
+
+from math import isfinite
+
+from simpy import Environment
+
+from ..scenarios.scenario import Scenario
+from ..scenarios.units import HYDROGEN_J_PER_KG, KILO, KMH
+from ..signals import Command, Measurement
+from .actuators import DelayLine
+from .clock import CYCLE_TICKS, TICKS_PER_S
+from .journey import Journey
+from .physics import Physics
+from .protection import Cause
+from .records import Outcome, Sample
+from .sensors import Sensors
+from .weather import follow_weather
+
+
+class Plant:
+    """A SimPy simulation of one journey, advanced one control cycle at a time."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        train = scenario.train
+        self._env = env = Environment()
+        self._physics = physics = Physics(env, scenario)
+        self._journey = Journey(env, scenario, physics)
+        self._sensors = Sensors(env, scenario, physics)
+        env.process(follow_weather(env, scenario.weather, physics))
+
+        catch_up = physics.catch_up
+        self._motor = DelayLine(env, train.motor.delay_s, catch_up, physics.motor.request)
+        self._brake = DelayLine(env, train.brake_delay_s, catch_up, physics.brake.request)
+        self._fuel_cell = DelayLine(
+            env, train.fuel_cell.delay_s, catch_up, physics.fuel_cell.request
+        )
+        self._cooling = DelayLine(env, train.cooling.delay_s, catch_up, physics.cooling.request)
+        # Stop the train, and carry the auxiliaries without draining the battery.
+        self._safe_command = Command(
+            brake_force_n=physics.brake.full_n, fuel_cell_w=train.auxiliary_kw * KILO
+        )
+        self._run_through(0)
+
+    @property
+    def finished(self) -> bool:
+        """The journey is completed, or has failed."""
+        return self._journey.finished
+
+    def measure(self) -> Measurement:
+        """The latest reading of every sensor."""
+        journey = self._journey
+        time_s = self._env.now / TICKS_PER_S
+        return self._sensors.measurement(time_s, journey.next_stop, journey.doors_open)
+
+    def step(self, command: Command) -> Measurement:
+        """Send `command` to the actuators, and advance by `CYCLE_S`."""
+        if not all(map(isfinite, command)):
+            self._physics.log.note(Cause.BAD_COMMAND)
+            command = self._safe_command
+        self._motor.send(command.motor_force_n)
+        self._brake.send(command.brake_force_n)
+        self._fuel_cell.send(command.fuel_cell_w)
+        self._cooling.send(command.heat_removal_w)
+        self._run_through(self._env.now + CYCLE_TICKS)
+        return self.measure()
+
+    def sample(self) -> Sample:
+        """The truth now. Forces and powers are those that held during the last physics step."""
+        physics = self._physics
+        position_m = physics.motion.position_m
+        return Sample(
+            time_s=self._env.now / TICKS_PER_S,
+            position_m=position_m,
+            speed_kmh=physics.motion.speed_mps / KMH,
+            speed_limit_kmh=physics.track.limit_mps(position_m) / KMH,
+            height_m=physics.track.height_m(position_m),
+            motor_force_kn=physics.motor.force_n / KILO,
+            brake_force_kn=physics.brake.force_n / KILO,
+            motor_kw=physics.motor.power_w / KILO,
+            auxiliary_kw=physics.link.auxiliary_w / KILO,
+            cooling_kw=physics.cooling.power_w / KILO,
+            fuel_cell_kw=physics.fuel_cell.power_w / KILO,
+            battery_kw=physics.battery.power_w / KILO,
+            soc=physics.battery.soc,
+            battery_c=physics.battery.temperature_c,
+            ambient_c=physics.ambient_c,
+            hydrogen_kg=physics.fuel_cell.hydrogen_j / HYDROGEN_J_PER_KG,
+            stack_c=physics.fuel_cell.stack_c,
+        )
+
+    def outcome(self) -> Outcome:
+        """The journey so far."""
+        physics, journey = self._physics, self._journey
+        return Outcome(
+            completed=journey.completed,
+            failure=journey.failure,
+            calls=tuple(journey.calls),
+            interventions=tuple(physics.log.entries),
+            ledger=physics.ledger(),
+            max_battery_c=physics.battery.max_temperature_c,
+            max_stack_c=physics.fuel_cell.max_stack_c,
+            max_overspeed_kmh=physics.overspeed.max_excess_mps / KMH,
+            capacity_loss_percent=physics.battery.ageing.capacity_loss_percent,
+        )
+
+    def _run_through(self, end: float) -> None:
+        # `Environment.run` would stop short of the events at `end`, the sensors' among them.
+        env = self._env
+        while env.peek() <= end:
+            env.step()

@@ -1,0 +1,101 @@
+"""The sensors: processes that read the truth at their own rates, and add noise."""
+
+import zlib
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from simpy import Environment
+
+from ..scenarios.scenario import Scenario
+from ..scenarios.train import Train
+from ..scenarios.units import KILO
+from ..signals import CYCLE_S, Measurement
+from .clock import Process, ticks
+from .physics import Physics
+
+_RANGE_SHARE = 0.002  # assumed noise of the force and power sensors
+_NOISE_BLOCK = 1024
+
+
+class Sensor(NamedTuple):
+    """One instrument, with white Gaussian noise."""
+
+    field: str
+    """The field of `Measurement` that it fills."""
+    period_s: float
+    deviation: float
+    truth: Callable[[], float]
+    counts_pulses: bool = False
+    """Such a sensor reads exactly 0 when the truth is 0, and more than 0 otherwise."""
+
+
+def _fitted(train: Train, physics: Physics) -> list[Sensor]:
+    """The train's instruments. Every rate and deviation is assumed."""
+    motion, motor, brake, link = physics.motion, physics.motor, physics.brake, physics.link
+    battery, fuel_cell, cooling = physics.battery, physics.fuel_cell, physics.cooling
+
+    def transducer(field: str, kilo_range: float, truth: Callable[[], float]) -> Sensor:
+        return Sensor(field, CYCLE_S, _RANGE_SHARE * kilo_range * KILO, truth)
+
+    return [
+        Sensor("position_m", CYCLE_S, 0.1, lambda: motion.position_m),
+        Sensor("speed_mps", CYCLE_S, 0.02, lambda: motion.speed_mps, counts_pulses=True),
+        transducer("motor_force_n", train.motor.force_kn, lambda: motor.force_n),
+        transducer("brake_force_n", train.brake_force_kn, lambda: brake.force_n),
+        transducer("motor_w", train.motor.power_kw, lambda: motor.power_w),
+        transducer("auxiliary_w", train.auxiliary_kw, lambda: link.auxiliary_w),
+        transducer("cooling_w", train.cooling.max_kw / train.cooling.cop, lambda: cooling.power_w),
+        transducer("fuel_cell_w", train.fuel_cell.max_kw, lambda: fuel_cell.power_w),
+        transducer("battery_w", train.battery.power_kw, lambda: battery.power_w),
+        Sensor("soc", 1.0, 0.0005, lambda: battery.soc),
+        Sensor("battery_c", 1.0, 0.05, lambda: battery.temperature_c),
+        Sensor("stack_c", 1.0, 0.05, lambda: fuel_cell.stack_c),
+        Sensor("ambient_c", 5.0, 0.2, lambda: physics.ambient_c),
+        Sensor("tank_kg", 10.0, 0.05, lambda: fuel_cell.tank_kg),
+    ]
+
+
+def _noise(seed: int, field: str, deviation: float) -> Iterator[float]:
+    """A stream keyed by the sensor's name, so that fitting another sensor changes no other."""
+    generator = np.random.default_rng([zlib.crc32(field.encode()), seed])
+    while True:
+        yield from generator.normal(0.0, deviation, _NOISE_BLOCK).tolist()
+
+
+class Sensors:
+    """Holds the latest reading of each sensor. Sensors of one rate share a process."""
+
+    def __init__(self, env: Environment, scenario: Scenario, physics: Physics) -> None:
+        self._env = env
+        self._physics = physics
+        self._seed = scenario.seed
+        self._noise_factor = scenario.plant.noise_factor
+        fitted = _fitted(scenario.train, physics)
+        self._readings = [0.0] * len(fitted)
+        for period_s in sorted({sensor.period_s for sensor in fitted}):
+            env.process(self._run(period_s, [s for s in fitted if s.period_s == period_s]))
+
+    def measurement(self, time_s: float, next_stop: int, doors_open: bool) -> Measurement:
+        return Measurement._make((time_s, *self._readings, next_stop, doors_open))
+
+    def _run(self, period_s: float, sensors: list[Sensor]) -> Process:
+        period, readings = ticks(period_s), self._readings
+        channels = [
+            (
+                Measurement._fields.index(sensor.field) - 1,  # the time comes before the readings
+                sensor.truth,
+                _noise(self._seed, sensor.field, sensor.deviation * self._noise_factor),
+                sensor.counts_pulses,
+            )
+            for sensor in sensors
+        ]
+        while True:
+            self._physics.catch_up()
+            for slot, truth, noise, counts_pulses in channels:
+                value = truth()
+                reading = value + next(noise)
+                if counts_pulses:
+                    reading = abs(reading) if value else 0.0
+                readings[slot] = reading
+            yield self._env.timeout(period)
