@@ -1,1 +1,51 @@
-"""Simulate a hydrogen fuel-cell hybrid train under model-predictive control."""
+"""Simulate a hydrogen fuel-cell hybrid train under model-predictive control.
+
+scenario = hydrail.load("tees-valley-hot")
+run = hydrail.simulate(scenario)
+print(run)
+run.plot()
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from ._version import __version__
+
+__all__ = [
+    "Briefing",
+    "Command",
+    "Controller",
+    "HydrailError",
+    "ImpossibleTimetableError",
+    "InputError",
+    "Measurement",
+    "Plan",
+    "Run",
+    "Scenario",
+    "SolverError",
+    "__version__",
+    "load",
+    "open_run",
+    "plan",
+    "simulate",
+]
+
+if TYPE_CHECKING:
+    from ._api import Plan, Run, open_run, plan, simulate
+    from .scenarios.errors import HydrailError, ImpossibleTimetableError, InputError, SolverError
+    from .scenarios.loading import load
+    from .scenarios.scenario import Scenario
+    from .signals import Briefing, Command, Controller, Measurement
+else:
+    # Each name is imported on first use, so that `hydrail --help` does not wait for the solvers.
+    _HOMES = (".scenarios.errors", ".scenarios.loading", ".signals", "._api")
+
+    def __getattr__(name: str) -> object:
+        if name in __all__:
+            for home in _HOMES:
+                if hasattr(module := import_module(home, __name__), name):
+                    return getattr(module, name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,1 +1,41 @@
-"""The command line: arguments and printing only."""
+"""The `hydrail` command: arguments and printing only.
+
+Each command is a module with `configure(parser)` and `execute(arguments)`; its docstring is its
+help. It imports what does the work inside `execute`, so that `--help` answers at once.
+"""
+
+import argparse
+from collections.abc import Sequence
+
+from .._version import __version__
+from . import new, plan, report, run, scenarios
+from .failures import reporting_failures
+from .process import prepare_process
+
+_COMMANDS = {"run": run, "plan": plan, "report": report, "scenarios": scenarios, "new": new}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Carry out one command, and return its exit status."""
+
+    def command() -> int:
+        arguments = _parser().parse_args(argv)
+        return int(arguments.execute(arguments))
+
+    with prepare_process():
+        return reporting_failures(command)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="hydrail",
+        description="Simulate a hydrogen fuel-cell hybrid train under model-predictive control.",
+        epilog="Start with: hydrail run short-line",
+    )
+    parser.add_argument("--version", action="version", version=f"hydrail {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, module in _COMMANDS.items():
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        module.configure(command)
+        command.set_defaults(execute=module.execute)
+    return parser

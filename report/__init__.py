@@ -1,1 +1,1 @@
-"""Plots and the HTML report."""
+"""What a run looks like: text for the terminal, figures, and the HTML report."""

@@ -1,0 +1,51 @@
+# Everything is installed into .venv/. Choose the interpreter with `make PYTHON=python3.12 ...`.
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 RAYON_NUM_THREADS=1
+
+MAKEFLAGS += --no-print-directory
+.NOTPARALLEL:
+.PHONY: demo test lint types imports format install
+
+demo: .venv/installed
+	$(BIN)/hydrail run tees-valley-hot
+
+test: lint types imports
+	$(ONE_THREAD) $(BIN)/pytest -q -n 2
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+# mypy takes the package's name from its folder, and a checkout may have any name.
+types: .venv/installed-dev
+	@echo "mypy --strict"
+	@root=$$(pwd) && link=$$(mktemp -d) && trap 'rm -r "$$link"' EXIT && \
+	ln -s "$$root" "$$link/hydrail" && cd "$$link" && \
+	"$$root/$(BIN)/mypy" --config-file hydrail/pyproject.toml --cache-dir "$$root/.mypy_cache" hydrail
+
+imports: .venv/installed-dev
+	$(BIN)/lint-imports --no-logo
+
+format: .venv/installed-dev
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+
+install: .venv/installed
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \
+	echo "hydrail needs Python 3.11 or newer, but '$(PYTHON) --version' says: $$($(PYTHON) --version 2>&1)"; \
+	echo "Name another interpreter, for example: make PYTHON=python3.12 $(MAKECMDGOALS)"; exit 1; } >&2
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing hydrail into .venv/"
+	@$(PIP) --editable .
+	@touch $@
+
+.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing hydrail and its development tools into .venv/"
+	@$(PIP) --editable '.[dev]'
+	@touch .venv/installed $@

@@ -1,0 +1,46 @@
+"""The arguments that several commands share."""
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ..scenarios.scenario import Scenario
+
+
+def add_scenario(parser: ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help="a bundled name or a TOML file")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        dest="overrides",
+        metavar="KEY=VALUE",
+        help="change one key, as in weather.ambient_c=30; may be repeated",
+    )
+
+
+def add_out(parser: ArgumentParser, purpose: str) -> None:
+    parser.add_argument("--out", type=path, metavar="DIR", help=purpose)
+
+
+def add_json(parser: ArgumentParser, subject: str = "the summary") -> None:
+    purpose = f"print {subject} as JSON, and nothing else, on standard output"
+    parser.add_argument("--json", action="store_true", help=purpose)
+
+
+def path(text: str) -> Path:
+    # An unset shell variable gives "", which `Path` would take for the present folder.
+    if not text:
+        raise ArgumentTypeError("the path is empty")
+    return Path(text).expanduser()
+
+
+def scenario_from(arguments: Namespace) -> "Scenario":
+    from ..scenarios.loading import load, parse_override
+
+    overrides: dict[str, object] = {}
+    for key, value in map(parse_override, arguments.overrides):
+        overrides.pop(key, None)  # a repeated key counts from its last place
+        overrides[key] = value
+    return load(arguments.scenario, overrides)

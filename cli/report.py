@@ -1,0 +1,31 @@
+"""Draw the report of a stored run or plan again."""
+
+from argparse import ArgumentParser, Namespace
+
+from ..scenarios.errors import InputError
+from . import options
+from .printing import show_result
+from .status import Status
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("folder", type=options.path, metavar="DIR", help="the run's folder")
+    options.add_out(parser, "leave the run's folder as it is, and write a copy with a new report")
+    options.add_json(parser)
+
+
+def execute(arguments: Namespace) -> Status:
+    from .._api import open_run, write_report
+
+    result = open_run(arguments.folder)
+    folder = arguments.out or arguments.folder
+    if folder.resolve() != arguments.folder.resolve():
+        result.save(folder)
+    else:
+        try:
+            write_report(result, folder)
+        except OSError as error:
+            message = f"Cannot write to {folder}: {error.strerror}. Name another folder with --out."
+            raise InputError(message) from error
+    show_result(result, folder, arguments.json)
+    return Status.DONE

@@ -1,0 +1,86 @@
+"""What the report of a run holds, and that of a plan."""
+
+from matplotlib.figure import Figure
+
+from ..simulation.run import PlanRecord, RunRecord
+from . import panels
+from .axis import Record, by_distance, by_time
+from .figures import draw, plan_against_outcome
+from .html import Page, Section, render
+from .ledger import ledger_section
+from .logs import calls_section, planned_calls_section, protection_section
+from .scores import journey_line, plan_scores, run_scores
+from .solves import solves_section
+from .style import house_style
+
+
+def to_html(record: Record) -> str:
+    with house_style():
+        return render(_run_page(record) if isinstance(record, RunRecord) else _plan_page(record))
+
+
+def _run_page(run: RunRecord) -> Page:
+    return Page(
+        kind="Closed-loop run",
+        title=run.scenario.name,
+        subtitle=journey_line(run.scenario),
+        warning=None if run.summary.completed else f"Not completed: {run.summary.failure}",
+        scores=run_scores(run),
+        sections=[
+            *_journey_sections(run),
+            _outcome_section(run),
+            calls_section(run),
+            solves_section(run),
+            protection_section(run),
+            ledger_section(run.ledger),
+        ],
+    )
+
+
+def _plan_page(plan: PlanRecord) -> Page:
+    return Page(
+        kind="Plan for the nominal train",
+        title=plan.scenario.name,
+        subtitle=journey_line(plan.scenario),
+        scores=plan_scores(plan),
+        sections=[*_journey_sections(plan), planned_calls_section(plan)],
+    )
+
+
+def _journey_sections(record: Record) -> list[Section]:
+    distance, time = by_distance(record), by_time(record)
+    heat: dict[panels.Panel, float] = {panels.battery_temperature: 1.7, panels.cooling: 0.9}
+    if "stack_c" in record.trace:
+        heat[panels.stack_temperature] = 1.0
+    return [
+        Section(
+            "Speed",
+            "Against the lowest limit anywhere under the train, and the height of the line. "
+            "In every figure, the upright lines are stations.",
+            draw(Figure(), record, distance, {panels.speed: 2.4, panels.height: 0.9}, named=True),
+        ),
+        Section(
+            "Power split",
+            "Electrical power at the DC link. Fuel cell and battery together meet the demand of "
+            "the motors, auxiliaries and cooling; the battery charges below zero.",
+            draw(Figure(), record, time, {panels.power: 2.4, panels.forces: 1.3}),
+        ),
+        Section(
+            "Charge",
+            "The battery’s state of charge, and the hydrogen used so far.",
+            draw(Figure(), record, time, {panels.charge: 1.6, panels.hydrogen: 1.1}),
+        ),
+        Section(
+            "Temperatures",
+            "The battery is warmed by the power that passes through it, and cooled by its chiller.",
+            draw(Figure(), record, time, heat),
+        ),
+    ]
+
+
+def _outcome_section(run: RunRecord) -> Section:
+    title = "Plan against outcome"
+    if run.first_plan is None:
+        return Section(title, "The controller made no plan at the start.")
+    note = "The plan that the controller made at the start, and what the true train then did."
+    return Section(title, note, plan_against_outcome(run, run.first_plan))

@@ -1,0 +1,110 @@
+"""The headline scores, worded once for the terminal and the report."""
+
+from dataclasses import dataclass
+
+from ..scenarios.scenario import Scenario
+from ..scenarios.units import KILO
+from ..simulation.run import PlanRecord, RunRecord
+from .wording import clock, counted, number
+
+# A score is flagged past these.
+_LATE_S = 5.0
+_STOP_ERROR_M = 1.0
+_SHOWN_EXCESS = 0.05  # a smaller one is rounded away, so its flag would have no visible cause
+
+
+@dataclass(frozen=True, slots=True)
+class Score:
+    label: str
+    value: str
+    note: str
+    alert: bool = False
+
+
+def journey_line(scenario: Scenario) -> str:
+    stations = scenario.route.stations
+    return (
+        f"{stations[0][0]} to {stations[-1][0]}, {number(scenario.route.length_m / KILO, 1)} km, "
+        f"{len(stations)} stations, {scenario.weather.ambient_at(0.0):g} °C at the start"
+    )
+
+
+def run_scores(run: RunRecord) -> list[Score]:
+    summary = run.summary
+    served = sum(call.arrival_s is not None for call in run.calls)
+    return [
+        Score(
+            "Hydrogen",
+            f"{number(summary.hydrogen_kg, 3)} kg",
+            f"{number(summary.hydrogen_corrected_kg, 3)} kg corrected for charge",
+        ),
+        Score(
+            "Journey time",
+            f"{number(summary.journey_time_s, 1)} s",
+            _punctuality(run),
+            alert=not summary.completed or summary.lateness_s > _LATE_S,
+        ),
+        _charge(run),
+        _battery(run),
+        Score(
+            "Stops made",
+            f"{served} of {len(run.scenario.stops) - 1}",
+            f"within {number(summary.max_stop_error_m, 2)} m of the mark" if served else "",
+            alert=summary.missed_stops > 0 or summary.max_stop_error_m > _STOP_ERROR_M,
+        ),
+        Score(
+            "Overspeed",
+            f"{number(summary.max_overspeed_kmh, 1)} km/h",
+            "at most, above any limit",
+            alert=summary.max_overspeed_kmh > _SHOWN_EXCESS,
+        ),
+        Score(
+            "Protection",
+            number(summary.protection_interventions),
+            "overrides of the controller",
+            alert=summary.protection_interventions > 0,
+        ),
+        Score(
+            "Re-plans",
+            number(summary.replans),
+            f"median {number(summary.replan_ms_median, 1)} ms, "
+            f"{counted(summary.fallbacks, 'fallback')}",
+            alert=summary.fallbacks > 0,
+        ),
+    ]
+
+
+def plan_scores(plan: PlanRecord) -> list[Score]:
+    summary = plan.summary
+    per_km = summary.hydrogen_kg / (plan.scenario.route.length_m / KILO)
+    return [
+        Score("Hydrogen", f"{number(summary.hydrogen_kg, 3)} kg", f"{number(per_km, 3)} kg per km"),
+        Score(
+            "Journey time", f"{number(summary.journey_time_s, 1)} s", clock(summary.journey_time_s)
+        ),
+        _charge(plan),
+        _battery(plan),
+        Score("Relaxation gap", f"{summary.relaxation_gap:.1e}", "the widest; 0 is tight"),
+        Score("Solve", f"{number(summary.solve_s, 2)} s", counted(summary.stages, "stage")),
+    ]
+
+
+def _punctuality(run: RunRecord) -> str:
+    due_s = run.scenario.stops[-1].arrival_s
+    if not run.summary.completed or due_s is None:
+        return "" if run.summary.completed else "not finished"
+    late_s = round(run.summary.journey_time_s - due_s, 1)
+    return (
+        f"{number(abs(late_s), 1)} s {'late' if late_s > 0 else 'early'}" if late_s else "on time"
+    )
+
+
+def _charge(record: RunRecord | PlanRecord) -> Score:
+    start = number(record.scenario.initial.soc, 3)
+    return Score("Final charge", number(record.summary.final_soc, 3), f"{start} at the start")
+
+
+def _battery(record: RunRecord | PlanRecord) -> Score:
+    peak_c, limit_c = record.summary.max_battery_c, record.scenario.train.battery.max_c
+    hot = peak_c > limit_c + _SHOWN_EXCESS
+    return Score("Battery peak", f"{number(peak_c, 1)} °C", f"limit {limit_c:g} °C", alert=hot)

@@ -1,0 +1,43 @@
+"""The files of a run's folder."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ..._version import __version__
+from ...controller.records import Replan
+from ...plant.records import Intervention, Ledger, StationCall
+from ..run import FORMAT_VERSION
+
+SUMMARY = "summary.json"
+TRACE = "trace.csv"
+SCENARIO = "scenario.toml"
+FIRST_PLAN = "first_plan.csv"
+REPORT = "report.html"
+DETAILS = "details.json"
+
+FILES = (SUMMARY, TRACE, SCENARIO, FIRST_PLAN, REPORT, DETAILS)
+"""The details mark the folder as ours, so they are the first to come and the last to go."""
+
+SIGNATURE = "hydrail"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Details:
+    """What `details.json` holds for every kind of folder."""
+
+    format_version: int = FORMAT_VERSION
+    written_by: str = f"{SIGNATURE} {__version__}"
+    kind: Literal["run", "plan"]
+    trace_rows: int
+    """The trace has at least these rows, which shows up a file that was cut short."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunDetails(Details):
+    """The fields of `RunRecord` that have no file of their own, under the same names."""
+
+    has_first_plan: bool
+    ledger: Ledger
+    calls: tuple[StationCall, ...]
+    interventions: tuple[Intervention, ...]
+    replans: tuple[Replan, ...]
