@@ -6,7 +6,7 @@ ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 RAYON_N
 
 MAKEFLAGS += --no-print-directory
 .NOTPARALLEL:
-.PHONY: demo test lint types imports format install
+.PHONY: demo test lint types imports format install check-wheel
 
 demo: .venv/installed
 	$(BIN)/hydrail run tees-valley-hot
@@ -27,6 +27,9 @@ types: .venv/installed-dev
 
 imports: .venv/installed-dev
 	$(BIN)/lint-imports --no-logo
+
+check-wheel: .venv/installed-dev
+	.ci/check-wheel
 
 format: .venv/installed-dev
 	$(BIN)/ruff check --fix-only .

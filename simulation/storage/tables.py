@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
@@ -34,8 +35,8 @@ def read_table(path: Path, required: Sequence[str], least_rows: int) -> Table:
     if missing := [name for name in required if name not in names]:
         problem = f"has no column {missing[0]} in a header with commas between the names"
         raise DamagedRunError.at(path, f"line {number}", problem)
-    if len(set(names)) < len(names):
-        raise DamagedRunError.at(path, f"line {number}", "names a column twice")
+    if "" in names or len(set(names)) < len(names):
+        raise DamagedRunError.at(path, f"line {number}", "has a column with no name of its own")
 
     time = names.index("time_s")
     rows: list[list[float]] = []
@@ -44,6 +45,8 @@ def read_table(path: Path, required: Sequence[str], least_rows: int) -> Table:
             row = _numbers(names, cells)
         except ValueError as error:
             raise DamagedRunError.at(path, f"line {number}", str(error)) from error
+        if not math.isfinite(row[time]):
+            raise DamagedRunError.at(path, f"line {number}", f"time_s is {row[time]}")
         if rows and row[time] < rows[-1][time]:
             raise DamagedRunError.at(path, f"line {number}", "time_s runs backwards")
         rows.append(row)
