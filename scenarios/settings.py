@@ -26,7 +26,7 @@ class ControllerSettings(Section):
     """How far below the battery's temperature limit the plan stays."""
     soc_margin: Annotated[Number, Field(ge=0, le=0.2)] = 0.01
     """How far inside the battery's charge limits the plan stays."""
-    brake_share: Efficiency = 0.75
+    brake_share: Efficiency = 0.8
     """Share of the brake force that the braking curves count on."""
     speed_gain_per_s: Positive = 0.25
     """The tracker's acceleration for each unit of speed error."""

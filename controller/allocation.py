@@ -1,0 +1,74 @@
+"""Shares a force between motors and brake, and its power between fuel cell and battery."""
+
+from ..scenarios.train import Train
+from ..scenarios.units import KILO
+from ..signals import Command
+from .demand import Demand
+from .estimator import Estimate
+
+BATTERY_POWER_SHARE = 0.98
+"""The share of the battery's power that is used, which leaves room for sensor noise."""
+
+# The battery's power tapers to nothing over these bands, and ends just inside its charge limits.
+_SOC_BAND = 0.004
+_SOC_INSIDE = 0.003
+_TEMPERATURE_BAND_K = 0.12
+# On a slope the brake holds this multiple of the pull, and this share of the weight besides.
+_HOLD_FACTOR = 1.4
+_HOLD_WEIGHT_SHARE = 0.002
+
+
+def _clip(value: float, low: float, high: float) -> float:
+    return low if value < low else high if value > high else value
+
+
+class Allocation:
+    def __init__(self, train: Train) -> None:
+        self._motor, self._battery = train.motor, train.battery
+        self._battery_w = BATTERY_POWER_SHARE * train.battery.power_kw * KILO
+        self._fuel_cell_w = train.fuel_cell.max_kw * KILO
+        self._brake_response_s = train.brake_delay_s + train.brake_lag_s
+        self._hold_n = _HOLD_WEIGHT_SHARE * train.weight_n
+
+    def command(self, force_n: float, demand: Demand, now: Estimate) -> Command:
+        motor, speed_mps = self._motor, now.speed_mps
+        discharge_w, recharge_w = self._battery_room(now)
+        spare_w = now.reading.fuel_cell_w - now.base_load_w
+        if demand.hold:
+            motor_n = wanted_w = 0.0
+            brake_n = self._hold_n + _HOLD_FACTOR * max(-now.resistance_n, 0.0)
+        elif force_n >= 0:
+            brake_n = 0.0
+            motor_n = min(force_n, motor.traction_limit_n(speed_mps))
+            wanted_w = motor.electrical_w(motor_n, speed_mps)
+            available_w = max(discharge_w + spare_w, 0.0)
+            if wanted_w > available_w:
+                motor_n *= available_w / wanted_w
+        else:
+            motor_n = -min(-force_n, motor.traction_limit_n(speed_mps), demand.most_regeneration_n)
+            wanted_w = motor.electrical_w(motor_n, speed_mps)
+            room_w = max(recharge_w - spare_w, 0.0)
+            if -wanted_w > room_w:
+                motor_n *= room_w / -wanted_w
+            # The brake is slow, so it starts to take over before regeneration fades.
+            later_mps = max(speed_mps + now.acceleration_mps2 * self._brake_response_s, 0.0)
+            brake_n = -force_n - min(-motor_n, motor.regeneration_limit_n(later_mps))
+            motor_n = min(max(motor_n, force_n + now.reading.brake_force_n), 0.0)
+
+        load_w = wanted_w + now.base_load_w
+        fuel_cell_w = _clip(load_w, demand.least_fuel_cell_w, demand.most_fuel_cell_w)
+        fuel_cell_w = _clip(fuel_cell_w, load_w - discharge_w, load_w + recharge_w)
+        return Command(
+            motor_n, brake_n, _clip(fuel_cell_w, 0.0, self._fuel_cell_w), demand.heat_removal_w
+        )
+
+    def _battery_room(self, now: Estimate) -> tuple[float, float]:
+        """The power that the battery may give, and that it may take."""
+        battery = self._battery
+        cool = _clip(0.5 + (battery.max_c - now.battery_c) / _TEMPERATURE_BAND_K, 0.0, 1.0)
+        above_empty = (now.soc - battery.soc_min - _SOC_INSIDE) / _SOC_BAND
+        below_full = (battery.soc_max - now.soc - _SOC_INSIDE) / _SOC_BAND
+        return (
+            self._battery_w * _clip(above_empty, 0.0, cool),
+            self._battery_w * _clip(below_full, 0.0, cool),
+        )

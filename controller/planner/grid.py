@@ -1,0 +1,156 @@
+"""The nodes of the whole route, fixed in space, and the horizon that a state sees of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ...scenarios.timetable import Stop
+from ...scenarios.track import Track
+from ...scenarios.train import Train
+from ...scenarios.units import Floats
+from ..braking import BrakingCurves
+from ..running import flat_out_speeds, running_times_s
+from ..state import State
+from .affine import Ints
+from .spacing import Spacing
+
+# A node this close ahead is passed over, since a very short stage is badly conditioned.
+_MERGE_S = 1.0
+_MERGE_M = 1.0
+# Fine nodes reach the next stop, or between one and two times this many intervals ahead.
+_FINE_INTERVALS = 20
+LEAST_DWELL_S = 0.2
+"""No stage takes less, because the losses divide by a stage's time."""
+
+
+@dataclass(frozen=True, slots=True)
+class Horizon:
+    """The rest of the journey as stages between nodes. A dwell is a stage of no length."""
+
+    positions_m: Floats
+    progress_m: Floats
+    """Position plus a metre for each dwell passed: it names a node across horizons."""
+    heights_m: Floats
+    ceilings_mps: Floats
+    """The highest speed at each node: the present speed at the first, and 0 at stops."""
+    lengths_m: Floats
+    dwells_s: Floats
+    """The least time that each stage stands."""
+    flat_out_s: Floats
+    """The time that each stage moves, at full power."""
+    timed_nodes: Ints
+    """The nodes that the timetable binds. The last node is always one."""
+    earliest_s: Floats
+    latest_s: Floats
+
+    @property
+    def stages(self) -> int:
+        return len(self.lengths_m)
+
+
+class Grid:
+    """Fine nodes over the whole route, of which distant legs use only a coarse subset."""
+
+    def __init__(
+        self,
+        track: Track,
+        train: Train,
+        stops: Sequence[Stop],
+        fine: Spacing,
+        coarse: Spacing | None = None,
+        curves: BrakingCurves | None = None,
+    ) -> None:
+        stops_m = [stop.position_m for stop in stops]
+        legs = [fine.nodes_m(*ends, track.limit_starts_m) for ends in pairwise(stops_m)]
+        # Each stop has an arrival node, and each but the last a departure node after it.
+        self.arrivals = np.cumsum([0, *map(len, legs)])
+        self._positions = np.concatenate([stops_m[:1], *legs])
+        lengths = np.diff(self._positions)
+        self._progress = self._positions + np.r_[0, np.cumsum(lengths == 0)]
+        self._heights = track.centre_height_m(self._positions)
+        self._track = track
+        self._reach_m = _FINE_INTERVALS * fine.longest_m
+
+        limits = np.array([track.limit_mps(s) for s in self._positions[:-1] + lengths / 2])
+        limits[lengths == 0] = 0
+        self._ceilings = np.minimum(np.r_[0, limits], np.r_[limits, 0])
+        if curves:
+            self._ceilings = np.minimum(self._ceilings, curves.speeds_mps(self._positions, stops_m))
+        self._flat_out = flat_out_speeds(train, self._positions, self._heights, self._ceilings)
+
+        self._dwells = np.zeros(len(self._positions))
+        self._earliest = np.full(len(self._positions), -np.inf)
+        self._latest = np.full(len(self._positions), np.inf)
+        for stop, node in zip(stops, self.arrivals, strict=True):
+            self._dwells[node] = max(stop.dwell_s, LEAST_DWELL_S)
+            if stop.arrival_s is not None:
+                self._latest[node] = stop.arrival_s
+            if stop.departure_s is not None:
+                self._earliest[node + 1] = stop.departure_s
+        self._timed = np.isfinite(self._earliest) | np.isfinite(self._latest)
+        self._timed[-1] = True
+
+        kept = np.r_[True, np.diff(limits) != 0, True] | (coarse is None)
+        if coarse:
+            for leg, first in zip(legs, self.arrivals[:-1] + 1, strict=True):
+                wanted = np.interp(coarse.nodes_m(leg[0], leg[-1]), leg, np.arange(len(leg)))
+                nearest = np.rint(wanted).astype(int)
+                kept[first + nearest] = True
+        self._coarse = np.flatnonzero(kept)
+
+    def horizon(self, state: State) -> Horizon:
+        """The stages from a state to the end of the route."""
+        arrival = int(self.arrivals[state.next_stop])
+        if state.dwell_left_s is None:
+            first, goal = self._node_behind(state, arrival), state.next_stop
+        else:
+            first, goal = arrival, state.next_stop + 1
+        last_fine = self._last_fine_node(first, goal)
+        far = self._coarse[np.searchsorted(self._coarse, last_fine) :]
+        nodes = np.concatenate([np.arange(first, far[0]), far])
+
+        positions, progress = self._positions[nodes], self._progress[nodes]
+        heights, ceilings = self._heights[nodes], self._ceilings[nodes]
+        flat_out, dwells = self._flat_out[nodes], self._dwells[nodes[:-1]]
+        if state.dwell_left_s is None:
+            # The train replaces the first node. Close to a stop it also moves the second to
+            # half-way, as a train at rest needs two stages to get anywhere.
+            places = np.array([state.position_m])
+            if positions[1] < state.position_m + _MERGE_M:
+                places = np.append(places, (state.position_m + positions[2]) / 2)
+            moved = slice(len(places))
+            progress[moved] += places - positions[moved]
+            positions[moved] = places
+            heights[moved] = self._track.centre_height_m(places)
+            ceilings[0] = flat_out[0] = state.speed_mps
+        else:
+            dwells[0] = max(state.dwell_left_s, LEAST_DWELL_S)
+        lengths = positions[1:] - positions[:-1]
+        timed = np.flatnonzero(self._timed[nodes[1:]]) + 1
+        return Horizon(
+            positions_m=positions,
+            progress_m=progress,
+            heights_m=heights,
+            ceilings_mps=ceilings,
+            lengths_m=lengths,
+            dwells_s=dwells,
+            flat_out_s=running_times_s(lengths, flat_out),
+            timed_nodes=timed,
+            earliest_s=self._earliest[nodes[timed]],
+            latest_s=self._latest[nodes[timed]],
+        )
+
+    def _node_behind(self, state: State, arrival: int) -> int:
+        """The node that the train takes the place of: on its leg, and two short of the stop."""
+        ahead_m = state.position_m + max(state.speed_mps * _MERGE_S, _MERGE_M)
+        node = int(np.searchsorted(self._positions, ahead_m, side="right")) - 1
+        return min(max(node, int(self.arrivals[state.next_stop - 1]) + 1), arrival - 2)
+
+    def _last_fine_node(self, first: int, goal: int) -> int:
+        """It moves on in long strides, so that most horizons are a slice of the one before."""
+        leg_start_m = self._positions[self.arrivals[goal - 1]]
+        strides = (self._positions[first] - leg_start_m) // self._reach_m + 2
+        node = int(np.searchsorted(self._positions, leg_start_m + strides * self._reach_m))
+        return min(node, int(self.arrivals[goal]))

@@ -1,0 +1,128 @@
+"""The whole journey, planned once on a fine grid with no margins."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ...scenarios.errors import ImpossibleTimetableError, InputError
+from ...scenarios.track import Track
+from ...scenarios.units import KWH, Floats
+from ...signals import Briefing
+from ..state import Conditions, State
+from .assembly import assemble
+from .conic import solve_conic
+from .grid import Grid
+from .model import Model, Request, expected_durations_s
+from .plan import Plan
+from .policy import Policy
+from .spacing import Spacing
+
+Outlook = Callable[[Floats, Floats], Conditions]
+"""The conditions in each stage, given the time and the battery's temperature there."""
+
+_FINE = Spacing(first_m=2.0, growth=0.1, longest_m=50.0)
+_ROUGH = Spacing(first_m=6.0, growth=0.4, longest_m=250.0)
+_ON_TIME_S = 0.05
+# Running times by the two-pass method are good to about this share.
+_FLAT_OUT_TOLERANCE = 0.002
+
+
+class Journey:
+    """One train on one route, from a known state through known conditions."""
+
+    def __init__(self, briefing: Briefing, start: State, outlook: Outlook) -> None:
+        self._briefing, self._start, self._outlook = briefing, start, outlook
+        self._track = Track(briefing.route, briefing.train)
+        policy = Policy(charge_before_time=True)
+        self.model = Model(briefing.train, max(self._track.limits_mps), briefing.final_soc, policy)
+
+    def best_plan(self) -> Plan:
+        """The least hydrogen that keeps the timetable and every limit."""
+        from .statement import solve_statement  # CVXPY takes a second to import
+
+        rough = self._solve(self._request(_ROUGH))
+        problem = self.model.problem(self._request(_FINE, rough))
+        plan = Plan(problem, assemble(problem), solve_statement(problem))
+        self._require_battery_limits(plan)
+        if plan.lateness_s.max() > _ON_TIME_S:
+            raise self._impossible(plan)
+        return plan
+
+    def least_time_s(self) -> float:
+        """The fastest journey that keeps the battery's limits and restores its charge."""
+        rough = self._solve(self._hurried(self._request(_ROUGH)))
+        return float(self._solve(self._hurried(self._request(_FINE, rough))).times_s[-1])
+
+    def require_reachable(self) -> None:
+        """Refuse a timetable that not even full power and full braking could keep."""
+        horizon = self._request(_FINE).horizon
+        elapsed_s = np.cumsum((1 - _FLAT_OUT_TOLERANCE) * horizon.flat_out_s + horizon.dwells_s)
+        waited_s = self._start.time_s
+        for node, earliest_s, latest_s in zip(
+            horizon.timed_nodes, horizon.earliest_s, horizon.latest_s, strict=True
+        ):
+            waited_s = max(waited_s, earliest_s - elapsed_s[node - 1])
+            if waited_s + elapsed_s[node - 1] > latest_s:
+                rough = self._solve(self._request(_ROUGH))
+                raise self._impossible(self._solve(self._request(_FINE, rough)))
+
+    def _request(self, spacing: Spacing, guide: Plan | None = None) -> Request:
+        """A guide, if there is one, says when the train is where and how warm its battery is."""
+        start, train = self._start, self._briefing.train
+        horizon = Grid(self._track, train, self._briefing.stops, spacing).horizon(start)
+        if guide is None:
+            durations_s = expected_durations_s(start, horizon)
+            battery_c = np.full(horizon.stages, start.battery_c)
+        else:
+            along = guide.problem.horizon.progress_m
+            durations_s = np.diff(np.interp(horizon.progress_m, along, guide.times_s))
+            temperatures = guide.x.temperature + train.battery.max_c
+            battery_c = np.interp(horizon.progress_m[1:], along, temperatures)
+        times_s = start.time_s + np.cumsum(durations_s) - durations_s / 2
+        return Request(start, horizon, self._outlook(times_s, battery_c), durations_s)
+
+    def _hurried(self, request: Request) -> Request:
+        """The same request, due at the end at once and nowhere else."""
+        latest_s = np.full_like(request.horizon.latest_s, np.inf)
+        latest_s[-1] = self._start.time_s + request.horizon.flat_out_s.sum() / 2
+        return replace(request, horizon=replace(request.horizon, latest_s=latest_s))
+
+    def _solve(self, request: Request) -> Plan:
+        problem = self.model.problem(request)
+        program = assemble(problem)
+        return Plan(problem, program, solve_conic(program))
+
+    def _impossible(self, plan: Plan) -> ImpossibleTimetableError:
+        horizon, least_s = plan.problem.horizon, self.least_time_s()
+        missed = int(np.argmax(plan.lateness_s > _ON_TIME_S))
+        node, due_s = horizon.timed_nodes[missed], horizon.latest_s[missed]
+        stop = min(
+            self._briefing.stops, key=lambda s: abs(s.position_m - horizon.positions_m[node])
+        )
+        if node == horizon.stages:
+            cause = (
+                f"the train is due at {stop.name} after {due_s:.0f} s, but the least possible "
+                f"time is {least_s:.0f} s. Raise timetable.journey_time_s above that"
+            )
+        else:
+            cause = (
+                f"the train is due at {stop.name} after {due_s:.0f} s, but gets there after "
+                f"{plan.times_s[node]:.0f} s. Make that arrival later. The least possible time "
+                f"for the whole journey is {least_s:.0f} s"
+            )
+        return ImpossibleTimetableError(f"The timetable cannot be kept: {cause}.", least_s)
+
+    def _require_battery_limits(self, plan: Plan) -> None:
+        x, unit_kwh = plan.x, plan.problem.energy_unit_j / KWH
+        if x.overheat[0] > 0.01:
+            raise InputError(
+                f"No plan keeps the battery under its temperature limit: the best is "
+                f"{x.overheat[0]:.1f} K over. Raise train.cooling.max_kw or train.battery.max_c."
+            )
+        missing_kwh = max(x.undercharge[0], x.shortfall[0]) * unit_kwh
+        if missing_kwh > 0.01:
+            raise InputError(
+                f"No plan keeps the battery charged: the best is {missing_kwh:.1f} kWh short. "
+                f"Raise train.fuel_cell.max_kw or lower train.auxiliary_kw."
+            )

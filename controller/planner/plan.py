@@ -1,0 +1,91 @@
+"""A solved problem, read back in SI."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...scenarios.units import HYDROGEN_J_PER_KG, Floats
+from .costs import hydrogen
+from .problem import SPEED_UNIT_MPS, TIME_UNIT_S, Problem
+from .program import Program, Solution
+from .variables import Variables, split
+
+
+class Gaps(NamedTuple):
+    """How far each relaxation is from equality, summed over the plan, as a share of its total."""
+
+    speed: float
+    time: float
+    link: float
+    charge: float
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Times, speeds and states at the nodes; mean forces and powers over the stages."""
+
+    problem: Problem
+    program: Program
+    solution: Solution
+
+    @cached_property
+    def x(self) -> Variables[Floats]:
+        return split(self.solution.primal, self.problem.counts)
+
+    @cached_property
+    def times_s(self) -> Floats:
+        elapsed = np.concatenate([[0.0], np.cumsum(self.x.duration)])
+        return self.problem.state.time_s + TIME_UNIT_S * elapsed
+
+    @property
+    def speeds_mps(self) -> Floats:
+        return SPEED_UNIT_MPS * np.sqrt(np.maximum(self.x.speed_squared, 0))
+
+    def force_n(self, work: Floats) -> Floats:
+        """The mean force of some work over each stage; 0 in a dwell."""
+        lengths_m = self.problem.horizon.lengths_m
+        return work * self.problem.energy_unit_j / np.where(lengths_m > 0, lengths_m, np.inf)
+
+    def power_w(self, energy: Floats) -> Floats:
+        """The mean power of some energy over each stage."""
+        return energy * (self.problem.energy_unit_j / TIME_UNIT_S) / self.x.duration
+
+    @property
+    def motor_energy(self) -> Floats:
+        """Electrical, in each stage, in the problem's units."""
+        x, link = self.x, self.problem.link
+        loss = link.motor_loss * (x.traction + x.regeneration) ** 2 / x.duration
+        return link.motor_draw * x.traction - link.motor_recovery * x.regeneration + loss
+
+    @property
+    def hydrogen_kg(self) -> Floats:
+        """Used in each stage."""
+        energy = sum(
+            weight * (value if over is None else value**2 / over)
+            for weight, value, over in hydrogen(self.x, self.problem)
+        )
+        return np.asarray(energy) * self.problem.energy_unit_j / HYDROGEN_J_PER_KG
+
+    @property
+    def lateness_s(self) -> Floats:
+        """At each timed node."""
+        return self.x.late * TIME_UNIT_S
+
+    @cached_property
+    def gaps(self) -> Gaps:
+        x, program = self.x, self.program
+        unused = np.maximum(program.upper - program.evaluate(self.solution.primal)[1], 0)
+
+        def share(name: str, total: float, where: Floats | float = 1.0) -> float:
+            return float((unused[program.families[name].rows] * where).sum() / max(total, 1e-6))
+
+        motion = self.problem.motion
+        supplied = x.fuel_cell.sum() + x.discharge.sum() + x.regeneration.sum()
+        return Gaps(
+            speed=share("speed", x.speed_squared.sum(), motion.free),
+            time=share("time", x.duration.sum(), 1 - motion.standing),
+            link=share("link", supplied),
+            charge=share("charge", supplied),
+        )

@@ -1,0 +1,122 @@
+"""Every coefficient of the convex problem, scaled to order one. All solvers read these."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ...scenarios.units import Floats
+from ..state import State, Values
+from .affine import Ints
+from .grid import Horizon
+from .variables import Counts
+
+SPEED_UNIT_MPS = 10.0
+TIME_UNIT_S = 10.0
+LENGTH_UNIT_M = SPEED_UNIT_MPS * TIME_UNIT_S
+
+
+class Motion(NamedTuple):
+    """Speed limits, running resistance and force limits. Forces are work over a stage."""
+
+    length: Floats
+    dwell: Floats
+    standing: Floats
+    """1 for a dwell, 0 for a stage that moves."""
+    free: Floats
+    """0 for a node whose speed is fixed at its ceiling, 1 for the others."""
+    ceiling: Floats
+    inertia: Values
+    fixed_work: Floats
+    """Against gravity and the constant part of the resistance."""
+    work_per_speed: Floats
+    work_per_speed_squared: Floats
+    motor_work: Floats
+    brake_work: Floats
+
+
+class Link(NamedTuple):
+    """The loads on the DC link."""
+
+    motor_power: float
+    motor_draw: float
+    motor_recovery: float
+    motor_loss: float
+    auxiliary_power: Values
+    cooling_draw: Values
+    """Electricity per heat removed."""
+
+
+class FuelCell(NamedTuple):
+    least_power: Values
+    most_power: Values
+    idle: float
+    linear: float
+    quadratic: float
+
+
+class Battery(NamedTuple):
+    initial: float
+    least: float
+    most: float
+    power: float
+    loss: Values
+    """Resistance over voltage squared."""
+
+
+class Heat(NamedTuple):
+    """The battery's heat balance. Temperatures are in kelvin above its limit."""
+
+    initial: float
+    ceiling: Floats
+    capacity: float
+    throughput: Values
+    """Heat per energy through the terminals."""
+    circuit: Values | None
+    """Heat per squared power, if the circuit's loss is what heats the battery."""
+    leakage_at_limit: Values
+    """Power lost to the air by a battery at its limit."""
+    leakage_per_kelvin: Floats
+    """Further energy lost over the expected duration of each stage."""
+    cooling_power: Values
+
+
+class Timetable(NamedTuple):
+    """Bounds on the clock at the timed nodes; infinite where there is none."""
+
+    nodes: Ints
+    earliest: Floats
+    latest: Floats
+    most_early: Floats
+    most_grace: float
+
+
+class Prices(NamedTuple):
+    """What each unit is worth, in hydrogen energy."""
+
+    moving: float
+    early: float
+    grace: float
+    late: float
+    shortfall: float
+    surplus: float
+    undercharge: float
+    overheat: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Problem:
+    state: State
+    horizon: Horizon
+    energy_unit_j: float
+    expected_duration: Floats
+    """A guess at each stage's time, for the few terms that would otherwise not be convex."""
+    motion: Motion
+    link: Link
+    fuel_cell: FuelCell
+    battery: Battery
+    heat: Heat
+    timetable: Timetable
+    prices: Prices
+
+    @property
+    def counts(self) -> Counts:
+        return Counts(self.horizon.stages, len(self.timetable.nodes))

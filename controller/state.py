@@ -1,0 +1,55 @@
+"""What the controller believes: where the train is now, and what it will meet."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from ..scenarios.train import Train
+from ..scenarios.units import KILO, Floats
+
+Values = float | Floats
+"""One number for the whole horizon, or one for each stage."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class State:
+    """The point from which a plan starts."""
+
+    time_s: float
+    position_m: float
+    speed_mps: float
+    soc: float
+    battery_c: float
+    next_stop: int
+    """The stop ahead, or the one at which the train stands."""
+    dwell_left_s: float | None
+    """How much longer the train must stand at `next_stop`; None if it is on its way there."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Conditions:
+    """The parameters that may differ from the data sheet, or change along the way."""
+
+    ambient_c: Values
+    battery_c: Values
+    """The temperature at which the battery's resistance is taken."""
+    mass_kg: Values
+    drag_factor: Values
+    auxiliary_w: Values
+    battery_heat_factor: Values
+    fuel_cell_max_w: Values
+    cooling_max_w: Values
+    adhesion: Values
+
+    @classmethod
+    def nominal(cls, train: Train, ambient_c: Values, battery_c: Values) -> Self:
+        return cls(
+            ambient_c=ambient_c,
+            battery_c=battery_c,
+            mass_kg=train.mass_kg,
+            drag_factor=1.0,
+            auxiliary_w=train.auxiliary_kw * KILO,
+            battery_heat_factor=1.0,
+            fuel_cell_max_w=train.fuel_cell.max_kw * KILO,
+            cooling_max_w=train.cooling.max_kw * KILO,
+            adhesion=train.adhesion,
+        )
