@@ -16,8 +16,10 @@ class ControllerSettings(Section):
     """Time between re-plans."""
     latency_s: NonNegative | Literal["measured"] = 0.5
     """Simulated time that a solve takes. With "measured", the trace depends on the machine."""
-    solver: Literal["clarabel"] = "clarabel"
-    """The solver of each re-plan."""
+    solver: Literal["osqp", "clarabel"] = "osqp"
+    """The solver of each re-plan. Clarabel also takes over whenever OSQP gives no good plan."""
+    warm_start: bool = Field(default=True, strict=True)
+    """Whether OSQP starts from the previous plan's solution, or from zero."""
     grid_m: Annotated[Number, Field(ge=5)] = 200.0
     """Longest interval of the plan near the train. The rest of the grid scales with it."""
     speed_margin_kmh: NonNegative = 1.0

@@ -3,35 +3,32 @@
 To add a cost, write a function that returns its terms and list it in `objective`.
 """
 
-from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from ..state import Values
-from .affine import Affine
 from .problem import Problem
 from .variables import Variables
 
-if TYPE_CHECKING:
-    from cvxpy import Expression
-
-X = TypeVar("X", Affine, "Expression")
+X = Variables[Any]
+"""CVXPY expressions, `Affine` ones or numbers. All three have +, −, slices, and / by an array."""
 
 # Too small to move the optimum; it only picks one of several equally good plans.
 _TIE_BREAK = 1e-3
 
 
-class Cost(NamedTuple, Generic[X]):
+class Cost(NamedTuple):
     """The sum of weight × value; or of weight × value² / over, if that is given."""
 
     weight: Values
-    value: X
-    over: X | Values | None = None
+    value: Any
+    over: Any = None
 
 
-def objective(x: Variables[X], problem: Problem) -> list[Cost[X]]:
+def objective(x: X, problem: Problem) -> list[Cost]:
     return [*hydrogen(x, problem), *penalties(x, problem), *tie_breaks(x, problem)]
 
 
-def hydrogen(x: Variables[X], problem: Problem) -> list[Cost[X]]:
+def hydrogen(x: X, problem: Problem) -> list[Cost]:
     """The perspective of the fuel cell's convex fit: k0 Δt + k1 E + k2 E²/Δt."""
     fit = problem.fuel_cell
     return [
@@ -41,7 +38,7 @@ def hydrogen(x: Variables[X], problem: Problem) -> list[Cost[X]]:
     ]
 
 
-def penalties(x: Variables[X], problem: Problem) -> list[Cost[X]]:
+def penalties(x: X, problem: Problem) -> list[Cost]:
     """The price of each limit that is given up."""
     prices = problem.prices
     return [
@@ -54,7 +51,7 @@ def penalties(x: Variables[X], problem: Problem) -> list[Cost[X]]:
     ]
 
 
-def tie_breaks(x: Variables[X], problem: Problem) -> list[Cost[X]]:
+def tie_breaks(x: X, problem: Problem) -> list[Cost]:
     """Small prices that keep the relaxations tight where energy or time is worth nothing."""
     prices = problem.prices
     return [

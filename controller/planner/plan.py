@@ -36,7 +36,7 @@ class Plan:
 
     @cached_property
     def times_s(self) -> Floats:
-        elapsed = np.concatenate([[0.0], np.cumsum(self.x.duration)])
+        elapsed: Floats = np.concatenate([[0.0], np.cumsum(self.x.duration)])
         return self.problem.state.time_s + TIME_UNIT_S * elapsed
 
     @property
@@ -66,7 +66,7 @@ class Plan:
             weight * (value if over is None else value**2 / over)
             for weight, value, over in hydrogen(self.x, self.problem)
         )
-        return np.asarray(energy) * self.problem.energy_unit_j / HYDROGEN_J_PER_KG
+        return np.asarray(energy, np.float64) * self.problem.energy_unit_j / HYDROGEN_J_PER_KG
 
     @property
     def lateness_s(self) -> Floats:

@@ -73,10 +73,6 @@ class Rows:
     def constants(self) -> Floats:
         return _join([(block.size, block.constant) for _, block in self._blocks])
 
-    def reuse_pattern(self, other: "Rows") -> None:
-        """Take the rows and columns of a stack with the same shape, and save working them out."""
-        self.rows, self.columns = other.rows, other.columns
-
     def __call__(self, x: Floats) -> Floats:
         return self.constants + np.bincount(self.rows, self.values * x[self.columns], self.size)
 
@@ -103,6 +99,22 @@ class Program:
         ratios = self.numerators(x) ** 2 / self.denominators(x)
         sums = np.bincount(self.owners, ratios, self.linear.size + 1)
         return float(self.cost @ x + sums[-1]), self.linear(x) + sums[:-1]
+
+    def violation(self, x: Floats) -> float:
+        """How far the worst row lies outside its bounds; infinite where a ratio has no meaning."""
+        if not self.denominators(x).min() > 0:
+            return np.inf
+        values = self.evaluate(x)[1]
+        return float(np.maximum(values - self.upper, self.lower - values).max())
+
+    def reuse_pattern(self, other: "Program") -> None:
+        """Take the sparsity of a program with the same shape, and save working it out."""
+        for mine, theirs in (
+            (self.linear, other.linear),
+            (self.numerators, other.numerators),
+            (self.denominators, other.denominators),
+        ):
+            mine.rows, mine.columns = theirs.rows, theirs.columns
 
 
 class Builder:

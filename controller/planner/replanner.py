@@ -17,7 +17,9 @@ from .model import Model, Request, expected_durations_s
 from .plan import Gaps, Plan
 from .policy import Policy
 from .problem import Problem
+from .shift import shifted
 from .spacing import Spacing
+from .warm import WarmSolver
 
 # The plan brakes a little more gently than the supervisor, which therefore stays out of its way.
 _CURVE_SHARE = 0.9
@@ -40,6 +42,8 @@ class Replanner:
         fine = Spacing(first_m=size_m / 20, growth=min(size_m / 400, 1.0), longest_m=size_m)
         coarse = Spacing(first_m=size_m / 4, growth=2.5 * fine.growth, longest_m=8 * size_m)
         self._grid = Grid(track, train, briefing.stops, fine, coarse, curves)
+        self._warm = WarmSolver(settings.warm_start) if settings.solver == "osqp" else None
+        self._previous: Plan | None = None
 
     def problem(self, state: State, conditions: Conditions) -> Problem:
         horizon = self._grid.horizon(state)
@@ -50,11 +54,7 @@ class Replanner:
         """A new plan, if a solver finds one, and the record of the attempt."""
         started = perf_counter()
         problem = self.problem(state, conditions)
-        program = assemble(problem)
-        try:
-            plan = Plan(problem, program, solve_conic(program))
-        except SolverError:
-            plan = None
+        plan = self._previous = self._solve(problem)
         gaps = plan.gaps if plan else Gaps(0.0, 0.0, 0.0, 0.0)
         return plan, Replan(
             time_s=state.time_s,
@@ -68,3 +68,13 @@ class Replanner:
             link_gap=gaps.link,
             charge_gap=gaps.charge,
         )
+
+    def _solve(self, problem: Problem) -> Plan | None:
+        """Clarabel takes the first solve, and any that the warm start does not serve."""
+        program, solution = assemble(problem), None
+        if self._warm and self._previous:
+            solution = self._warm.solve(program, *shifted(self._previous, problem))
+        try:
+            return Plan(problem, program, solution or solve_conic(program))
+        except SolverError:
+            return None

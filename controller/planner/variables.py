@@ -1,10 +1,10 @@
 """The unknowns of the plan, and their places in one vector."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass
 from enum import Enum, auto
 from functools import lru_cache
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Annotated, Generic, NamedTuple, TypeVar, get_args
 
 import numpy as np
 
@@ -36,48 +36,46 @@ class Counts(NamedTuple):
         return self.stages + (per is Per.NODE)
 
 
-def _per(per: Per) -> Any:
-    return field(metadata={"per": per})
-
-
 @dataclass(frozen=True, slots=True)
 class Variables(Generic[V]):
     """CVXPY variables, matrix columns or solved values. Stage variables are energies."""
 
-    speed: V = _per(Per.NODE)
+    speed: Annotated[V, Per.NODE]
     """The paper's v."""
-    speed_squared: V = _per(Per.NODE)
+    speed_squared: Annotated[V, Per.NODE]
     """The paper's z."""
-    charge: V = _per(Per.NODE)
+    charge: Annotated[V, Per.NODE]
     """Energy in the battery above the final target: the paper's ζ, as energy."""
-    temperature: V = _per(Per.NODE)
+    temperature: Annotated[V, Per.NODE]
     """The battery's, above its limit: the paper's T_batt."""
-    duration: V = _per(Per.STAGE)
-    traction: V = _per(Per.STAGE)
+    duration: Annotated[V, Per.STAGE]
+    traction: Annotated[V, Per.STAGE]
     """Work of the motors at the wheel, driving."""
-    regeneration: V = _per(Per.STAGE)
+    regeneration: Annotated[V, Per.STAGE]
     """Work taken from the wheel by the motors."""
-    friction: V = _per(Per.STAGE)
+    friction: Annotated[V, Per.STAGE]
     """Work taken from the wheel by the brake."""
-    fuel_cell: V = _per(Per.STAGE)
-    discharge: V = _per(Per.STAGE)
-    recharge: V = _per(Per.STAGE)
-    cooling: V = _per(Per.STAGE)
+    fuel_cell: Annotated[V, Per.STAGE]
+    discharge: Annotated[V, Per.STAGE]
+    recharge: Annotated[V, Per.STAGE]
+    cooling: Annotated[V, Per.STAGE]
     """Heat removed from the battery."""
-    clock: V = _per(Per.TIMED_NODE)
+    clock: Annotated[V, Per.TIMED_NODE]
     """Time from the start of the plan."""
     # The rest are slacks: the amounts by which limits are given up.
-    early: V = _per(Per.TIMED_NODE)
-    grace: V = _per(Per.TIMED_NODE)
+    early: Annotated[V, Per.TIMED_NODE]
+    grace: Annotated[V, Per.TIMED_NODE]
     """The first moments of delay, which cost less than the rest."""
-    late: V = _per(Per.TIMED_NODE)
-    shortfall: V = _per(Per.JOURNEY)
+    late: Annotated[V, Per.TIMED_NODE]
+    shortfall: Annotated[V, Per.JOURNEY]
     """Charge missing at the end."""
-    undercharge: V = _per(Per.JOURNEY)
-    overheat: V = _per(Per.JOURNEY)
+    undercharge: Annotated[V, Per.JOURNEY]
+    overheat: Annotated[V, Per.JOURNEY]
 
 
-KINDS: dict[str, Per] = {each.name: each.metadata["per"] for each in fields(Variables)}
+KINDS: dict[str, Per] = {
+    name: get_args(hint)[1] for name, hint in Variables.__annotations__.items()
+}
 
 
 @lru_cache(maxsize=8)

@@ -1,0 +1,52 @@
+"""Carries a solution over to the next horizon, whose nodes are mostly the same."""
+
+import numpy as np
+
+from ...scenarios.units import Floats
+from ..running import running_times_s
+from .plan import Plan
+from .problem import TIME_UNIT_S, Problem
+from .variables import KINDS, Per, places, split
+
+_WORK = ("traction", "regeneration", "friction")
+_ENERGY = ("fuel_cell", "discharge", "recharge", "cooling")
+
+
+def shifted(previous: Plan, problem: Problem) -> tuple[Floats, Floats]:
+    """The primal and dual start. A stage keeps the forces, powers and prices of its place."""
+    was, now = previous.problem.horizon.progress_m, problem.horizon.progress_m
+    stages = np.searchsorted(was[1:-1], (now[:-1] + now[1:]) / 2)
+    timed_was, timed_now = previous.problem.timetable.nodes, problem.timetable.nodes
+    source = {
+        Per.STAGE: stages,
+        Per.NODE: np.concatenate([[0], stages + 1]),
+        Per.TIMED_NODE: np.searchsorted(was[timed_was[:-1]], now[timed_now]),
+        Per.JOURNEY: np.zeros(1, np.intp),
+    }
+    kinds = zip(places(previous.problem.counts), KINDS.values(), strict=True)
+    primal = previous.solution.primal[np.concatenate([at.start + source[per] for at, per in kinds])]
+    families = previous.program.families.values()
+    assert previous.solution.dual is not None
+    dual = previous.solution.dual[np.concatenate([at.start + source[per] for at, per in families])]
+
+    x, old, motion = split(primal, problem.counts), previous.x, problem.motion
+    old_motion = previous.problem.motion
+    x.charge[:] = np.interp(now, was, old.charge)
+    x.temperature[:] = np.interp(now, was, old.temperature)
+    x.charge[0], x.temperature[0] = problem.battery.initial, problem.heat.initial
+    x.speed_squared[:] = np.interp(now, was, old.speed_squared)
+    x.speed_squared[0] = motion.ceiling[0] ** 2
+    moved = now != was[source[Per.NODE]]
+    x.speed[moved] = np.sqrt(np.maximum(x.speed_squared[moved], 0))
+
+    old_least = running_times_s(old_motion.length, old.speed) + old_motion.dwell
+    spare = np.maximum(old.duration - old_least, 0)[stages]
+    shortened = np.diff(now) / np.diff(was)[stages]
+    x.duration[:] = running_times_s(motion.length, x.speed) + motion.dwell + spare * shortened
+    quickened = x.duration / old.duration[stages]
+    for name in _WORK:
+        getattr(x, name)[:] *= shortened
+    for name in _ENERGY:
+        getattr(x, name)[:] *= quickened
+    x.clock[:] -= (problem.state.time_s - previous.problem.state.time_s) / TIME_UNIT_S
+    return primal, dual
