@@ -31,7 +31,7 @@ class Drive:
 
     def command(self, demand: Demand, now: Estimate) -> Command:
         stop_m = self.stops_m[now.reading.next_stop]
-        force_n = self._stopping.force_n(now, stop_m)
+        force_n = self._stopping.force_n(now, stop_m, self.deceleration)
         if force_n is None:
             force_n = demand.force_n
         else:

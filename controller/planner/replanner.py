@@ -39,8 +39,8 @@ class Replanner:
         margin_mps = settings.speed_margin_kmh * KMH
         curves = BrakingCurves(track, train, _CURVE_SHARE * deceleration, margin_mps)
         size_m = settings.grid_m
-        fine = Spacing(first_m=size_m / 20, growth=min(size_m / 400, 1.0), longest_m=size_m)
-        coarse = Spacing(first_m=size_m / 4, growth=2.5 * fine.growth, longest_m=8 * size_m)
+        fine = Spacing(first_m=size_m / 50, growth=min(size_m / 500, 1.0), longest_m=size_m)
+        coarse = Spacing(first_m=size_m / 4, growth=3 * fine.growth, longest_m=8 * size_m)
         self._grid = Grid(track, train, briefing.stops, fine, coarse, curves)
         self._warm = WarmSolver(settings.warm_start) if settings.solver == "osqp" else None
         self._previous: Plan | None = None
