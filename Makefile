@@ -6,13 +6,16 @@ ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 RAYON_N
 
 MAKEFLAGS += --no-print-directory
 .NOTPARALLEL:
-.PHONY: demo test lint types imports format install check-wheel
+.PHONY: demo test bench lint types imports format install check-wheel
 
 demo: .venv/installed
 	$(BIN)/hydrail run tees-valley-hot
 
 test: lint types imports
 	$(ONE_THREAD) $(BIN)/pytest -q -n 2
+
+bench: .venv/installed-bench
+	$(ONE_THREAD) $(BIN)/python -m hydrail.benchmarks.speed $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -51,4 +54,9 @@ $(BIN)/pip:
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing hydrail and its development tools into .venv/"
 	@$(PIP) --editable '.[dev]'
+	@touch .venv/installed $@
+
+.venv/installed-bench: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing hydrail and the benchmarks' baselines into .venv/"
+	@$(PIP) --editable '.[bench]'
 	@touch .venv/installed $@

@@ -21,8 +21,9 @@ _MERGE_S = 1.0
 _MERGE_M = 1.0
 # Fine nodes reach the next stop, or between one and two times this many intervals ahead.
 _FINE_INTERVALS = 20
-LEAST_DWELL_S = 0.2
-"""No stage takes less, because the losses divide by a stage's time."""
+# No dwell takes less, because the losses divide by a stage's time. A QP model needs the larger.
+_LEAST_DWELL_S = 0.005
+_LEAST_REPLANNED_DWELL_S = 0.2
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,6 +72,7 @@ class Grid:
         self._progress = self._positions + np.r_[0, np.cumsum(lengths == 0)]
         self._heights = track.centre_height_m(self._positions)
         self._track = track
+        self._least_dwell_s = _LEAST_REPLANNED_DWELL_S if coarse else _LEAST_DWELL_S
         self._reach_m = _FINE_INTERVALS * fine.longest_m
 
         limits = np.array([track.limit_mps(s) for s in self._positions[:-1] + lengths / 2])
@@ -84,7 +86,7 @@ class Grid:
         self._earliest = np.full(len(self._positions), -np.inf)
         self._latest = np.full(len(self._positions), np.inf)
         for stop, node in zip(stops, self.arrivals, strict=True):
-            self._dwells[node] = max(stop.dwell_s, LEAST_DWELL_S)
+            self._dwells[node] = max(stop.dwell_s, self._least_dwell_s)
             if stop.arrival_s is not None:
                 self._latest[node] = stop.arrival_s
             if stop.departure_s is not None:
@@ -126,7 +128,7 @@ class Grid:
             heights[moved] = self._track.centre_height_m(places)
             ceilings[0] = flat_out[0] = state.speed_mps
         else:
-            dwells[0] = max(state.dwell_left_s, LEAST_DWELL_S)
+            dwells[0] = max(state.dwell_left_s, self._least_dwell_s)
         lengths = positions[1:] - positions[:-1]
         timed = np.flatnonzero(self._timed[nodes[1:]]) + 1
         return Horizon(

@@ -6,7 +6,7 @@ from .problem import Prices
 
 # In the problem's units, where a price of time of 1 is about 100 kW of hydrogen for the HydroFLEX.
 _GRACE = 8.0
-_LATE = 100.0
+_LATE = 400.0
 _LEAST_WAITING = 0.02
 # Each rank is worth more than all that giving it up could gain for the ranks below.
 _UNDERCHARGE_PER_LATE = 3.0
@@ -28,12 +28,12 @@ class Policy:
     def prices(self, waiting: float, electricity: float, deadlines: int) -> Prices:
         """Exact penalties, from the hydrogen that waiting takes and that electricity costs."""
         waiting = max(waiting, _LEAST_WAITING)
-        late = _LATE * (10 if self.charge_before_time else 1)
+        late = _LATE * (2.5 if self.charge_before_time else 1)
         undercharge = _UNDERCHARGE_PER_LATE * late * deadlines
         return Prices(
             # Time to spare is spent at platforms, which keeps the time relaxation tight.
             moving=0.1 * waiting,
-            early=waiting,
+            early=1.02 * waiting,
             grace=_GRACE,
             late=late,
             shortfall=undercharge / 2 if self.charge_before_time else 3 * electricity,

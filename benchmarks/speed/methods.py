@@ -1,0 +1,90 @@
+"""The ways to re-plan. All share the controller's grid and model, and differ in the solve."""
+
+from time import perf_counter
+from typing import NamedTuple
+
+from ...controller.drive import Drive
+from ...controller.planner.assembly import assemble
+from ...controller.planner.conic import solve_conic
+from ...controller.planner.plan import Plan
+from ...controller.planner.problem import Problem
+from ...controller.planner.replanner import Replanner
+from ...controller.planner.shift import shifted
+from ...controller.planner.statement import solve_statement
+from ...scenarios.errors import SolverError
+from ...scenarios.scenario import Scenario
+from ...scenarios.track import Track
+from ...simulation.briefing import brief
+from .ipopt import Ipopt
+from .recording import Call
+
+
+class Attempt(NamedTuple):
+    """One state through one method. The scores are NaN if there was no plan."""
+
+    solver: str
+    wall_ms: float
+    iterations: int
+    objective: float
+    hydrogen_kg: float
+
+
+class Method(Replanner):
+    """The controller's own re-planner, for recorded states."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        briefing = brief(scenario)
+        track = Track(briefing.route, briefing.train)
+        super().__init__(briefing, track, Drive(briefing, track).deceleration)
+        self.previous: Plan | None = None
+        self.latest: Plan | None = None
+        self.untimed_s = 0.0
+
+    def attempt(self, state: Call) -> Attempt:
+        self.untimed_s = 0.0
+        started = perf_counter()
+        plan, record = self.replan(*state.args, **state.kwargs)
+        wall_ms = 1e3 * (perf_counter() - started - self.untimed_s)
+        self.previous, self.latest = self.latest, plan
+        objective = plan.program.evaluate(plan.solution.primal)[0] if plan else float("nan")
+        hydrogen_kg = float(plan.hydrogen_kg.sum()) if plan else float("nan")
+        return Attempt(record.solver, wall_ms, record.iterations, objective, hydrogen_kg)
+
+    def skip(self) -> None:
+        """Pass over some states, after which the latest plan is no start for the next."""
+        self.latest = None
+
+
+class Cvxpy(Method):
+    """Builds the statement anew for each state."""
+
+    def _solve(self, problem: Problem) -> Plan | None:
+        try:
+            return Plan(problem, assemble(problem), solve_statement(problem))
+        except SolverError:
+            return None
+
+
+class WarmIpopt(Method):
+    """Starts from its own previous solution, and falls back on Clarabel as the warm path does."""
+
+    _ipopt: Ipopt | None = None
+
+    def _solve(self, problem: Problem) -> Plan | None:
+        program = assemble(problem)
+        if self._ipopt is None or self._ipopt.template.shape != program.shape:
+            started = perf_counter()
+            self._ipopt = Ipopt(program)
+            self.untimed_s = perf_counter() - started
+        try:
+            start = self.latest or Plan(problem, program, solve_conic(program))
+            solution = self._ipopt.solve(program, *shifted(start, problem))
+            return Plan(problem, program, solution or solve_conic(program))
+        except SolverError:
+            return None
+
+
+def with_clarabel(scenario: Scenario) -> Scenario:
+    """The same scenario, with every re-plan solved by Clarabel."""
+    settings = scenario.controller.model_copy(update={"solver": "clarabel"})
+    return scenario.model_copy(update={"controller": settings})
