@@ -11,7 +11,7 @@ from ...scenarios.units import Floats
 from .bounds import Bounds
 
 _PUSH = 1e-5
-SETTINGS: Mapping[str, object] = {
+USUAL: Mapping[str, object] = {
     "print_level": 0,
     "sb": "yes",
     "max_iter": 100,
@@ -27,6 +27,9 @@ SETTINGS: Mapping[str, object] = {
     "warm_start_slack_bound_push": _PUSH,
     "warm_start_slack_bound_frac": _PUSH,
     "warm_start_mult_bound_push": _PUSH,
+}
+TUNED: Mapping[str, object] = {
+    **USUAL,
     # The program is scaled already, and its linear systems need no refinement.
     "nlp_scaling_method": "none",
     "mumps_permuting_scaling": 0,
@@ -40,7 +43,7 @@ SETTINGS: Mapping[str, object] = {
 class Ipopt:
     """Solves all programs of one shape. Their coefficients are parameters; the Hessian is exact."""
 
-    def __init__(self, program: Program, settings: Mapping[str, object] = SETTINGS) -> None:
+    def __init__(self, program: Program, settings: Mapping[str, object]) -> None:
         self.template = program
         self._bounds = Bounds(program)
         options = {"ipopt": dict(settings), "print_time": False, "calc_lam_p": False}

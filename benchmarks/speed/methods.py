@@ -1,5 +1,6 @@
 """The ways to re-plan. All share the controller's grid and model, and differ in the solve."""
 
+from collections.abc import Mapping
 from time import perf_counter
 from typing import NamedTuple
 
@@ -20,12 +21,11 @@ from .recording import Call
 
 
 class Attempt(NamedTuple):
-    """One state through one method. The scores are NaN if there was no plan."""
+    """One state through one method. The hydrogen is NaN if there was no plan."""
 
     solver: str
     wall_ms: float
     iterations: int
-    objective: float
     hydrogen_kg: float
 
 
@@ -46,9 +46,8 @@ class Method(Replanner):
         plan, record = self.replan(*state.args, **state.kwargs)
         wall_ms = 1e3 * (perf_counter() - started - self.untimed_s)
         self.previous, self.latest = self.latest, plan
-        objective = plan.program.evaluate(plan.solution.primal)[0] if plan else float("nan")
         hydrogen_kg = float(plan.hydrogen_kg.sum()) if plan else float("nan")
-        return Attempt(record.solver, wall_ms, record.iterations, objective, hydrogen_kg)
+        return Attempt(record.solver, wall_ms, record.iterations, hydrogen_kg)
 
     def skip(self) -> None:
         """Pass over some states, after which the latest plan is no start for the next."""
@@ -68,13 +67,16 @@ class Cvxpy(Method):
 class WarmIpopt(Method):
     """Starts from its own previous solution, and falls back on Clarabel as the warm path does."""
 
-    _ipopt: Ipopt | None = None
+    def __init__(self, scenario: Scenario, settings: Mapping[str, object]) -> None:
+        super().__init__(scenario)
+        self._ipopt_settings = settings
+        self._ipopt: Ipopt | None = None
 
     def _solve(self, problem: Problem) -> Plan | None:
         program = assemble(problem)
         if self._ipopt is None or self._ipopt.template.shape != program.shape:
             started = perf_counter()
-            self._ipopt = Ipopt(program)
+            self._ipopt = Ipopt(program, self._ipopt_settings)
             self.untimed_s = perf_counter() - started
         try:
             start = self.latest or Plan(problem, program, solve_conic(program))

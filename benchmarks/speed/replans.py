@@ -7,10 +7,16 @@ import numpy as np
 from ..table import Row, markdown
 from .iterations import Count
 from .methods import Attempt
-from .replay import CLARABEL, CVXPY, IPOPT, WARM, Replay
+from .replay import CLARABEL, CVXPY, IPOPT, TUNED_IPOPT, WARM, Replay
 
-_SPEED_UPS = {CVXPY: 10, CLARABEL: 5, IPOPT: 5}
-_SOLVERS = {WARM: "osqp", CLARABEL: "clarabel", CVXPY: "cvxpy", IPOPT: "ipopt"}
+_SPEED_UPS = {CVXPY: 10, CLARABEL: 5, IPOPT: 5, TUNED_IPOPT: 5}
+_SOLVERS = {
+    WARM: "osqp",
+    CLARABEL: "clarabel",
+    CVXPY: "cvxpy",
+    IPOPT: "ipopt",
+    TUNED_IPOPT: "ipopt",
+}
 
 
 def time_rows(replay: Replay) -> Iterator[Row]:
@@ -57,7 +63,6 @@ def methods_table(replay: Replay) -> str:
             f"{_percentile_ms(attempts, 50):.1f}",
             f"{np.mean([attempt.wall_ms for attempt in attempts]):.1f}",
             f"{_median_iterations(attempts):.0f}",
-            _distance([a.objective for a in attempts], [a.objective for a in optima]),
             _distance([a.hydrogen_kg for a in attempts], [a.hydrogen_kg for a in optima]),
             str(fallbacks),
             str(failures),
@@ -68,7 +73,6 @@ def methods_table(replay: Replay) -> str:
         "Median ms",
         "Mean ms",
         "Median iterations",
-        "Objective off, median / worst",
         "Hydrogen off, median / worst",
         "Fallbacks",
         "No plan",

@@ -8,11 +8,13 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ...scenarios.scenario import Scenario
+from .ipopt import TUNED, USUAL
 from .iterations import Iterations, count_iterations
 from .methods import Attempt, Cvxpy, Method, WarmIpopt, with_clarabel
 from .recording import Call
 
 WARM, CLARABEL, CVXPY, IPOPT = "Warm path", "Clarabel direct", "CVXPY + Clarabel", "IPOPT, warm"
+TUNED_IPOPT = "IPOPT, warm and tuned"
 BURST = 8
 # The methods that cost most to run, if IPOPT's untimed builds are included, take one burst in this.
 STRIDE = 4
@@ -29,7 +31,11 @@ class Replay(NamedTuple):
 
 def replay(scenario: Scenario, states: Sequence[Call]) -> Replay:
     constant = {WARM: Method(scenario), CLARABEL: Method(with_clarabel(scenario))}
-    occasional = {CVXPY: Cvxpy(scenario), IPOPT: WarmIpopt(scenario)}
+    occasional = {
+        CVXPY: Cvxpy(scenario),
+        IPOPT: WarmIpopt(scenario, USUAL),
+        TUNED_IPOPT: WarmIpopt(scenario, TUNED),
+    }
     methods = constant | occasional
     result = Replay({name: [] for name in constant}, {name: [] for name in methods}, [])
     for index, burst in enumerate(_bursts(states)):

@@ -16,9 +16,9 @@ def test_every_method_reaches_the_optimum_and_is_published(tmp_path):
     run, states = record_journey(hydrail.load("short-line"))
     replayed = replay(run.scenario, states[:BURST])
 
-    optima = [attempt.objective for attempt in replayed.sample[CVXPY]]
+    optima = [attempt.hydrogen_kg for attempt in replayed.sample[CVXPY]]
     for attempts in replayed.sample.values():
-        assert [attempt.objective for attempt in attempts] == pytest.approx(optima, rel=0.01)
+        assert [attempt.hydrogen_kg for attempt in attempts] == pytest.approx(optima, rel=0.01)
     assert "ipopt" in {attempt.solver for attempt in replayed.sample[IPOPT]}
 
     text = against_targets([*time_rows(replayed), *iteration_rows(replayed)])
