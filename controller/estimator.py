@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from ..scenarios.track import Track
-from ..scenarios.units import KILO
+from ..scenarios.units import KILO, Floats
 from ..signals import Briefing, Measurement
+from .log import Log
 from .state import Conditions, State
 
 # Observer gains, per second. Each model carries its state between corrections, so all are slow.
@@ -24,6 +25,7 @@ class Estimate:
     """The train now, as well as the controller knows it."""
 
     reading: Measurement
+    """The latest one, with an estimate in place of each value that is not plausible."""
     position_m: float
     speed_mps: float
     acceleration_mps2: float = 0.0
@@ -38,12 +40,20 @@ class Estimate:
     standing_at: int | None = None
     """The stop at whose platform the train stands."""
     dwell_left_s: float = 0.0
+    mass_kg: float
+    stack_c: float
+    speed_doubt_mps: float = 0.0
+    """How much faster than `speed_mps` the train may be, beyond the usual noise."""
+    position_doubt_m: float = 0.0
+    """How much further on than `position_m` it may be, beyond the usual noise."""
+    lost: bool = False
+    """Too little is known of the train's motion to drive on."""
 
 
 class Estimator:
     """Observers for motion, charge and temperature, each corrected by its own sensor."""
 
-    def __init__(self, briefing: Briefing, track: Track, first: Measurement) -> None:
+    def __init__(self, briefing: Briefing, track: Track, first: Measurement, log: Log) -> None:
         self._train, self._stops, self._track = briefing.train, briefing.stops, track
         self._disturbance_mps2 = 0.0
         self._heat_removal_w = 0.0
@@ -54,6 +64,8 @@ class Estimator:
             position_m=first.position_m,
             speed_mps=first.speed_mps,
             inertia_kg=self._train.inertia_kg,
+            mass_kg=self._train.mass_kg,
+            stack_c=first.stack_c,
             soc=first.soc,
             battery_c=first.battery_c,
             ambient_c=first.ambient_c,
@@ -69,7 +81,7 @@ class Estimator:
         estimate.ambient_c += _AMBIENT_GAIN * step_s * (reading.ambient_c - estimate.ambient_c)
         load_w = reading.auxiliary_w + reading.cooling_w
         estimate.base_load_w += min(_LOAD_GAIN * step_s, 1) * (load_w - estimate.base_load_w)
-        estimate.reading = reading
+        estimate.reading, estimate.stack_c = reading, reading.stack_c
         return estimate
 
     def predict(self, ahead_s: float) -> State:
@@ -86,9 +98,14 @@ class Estimator:
             battery_c=now.battery_c,
             next_stop=now.reading.next_stop if now.standing_at is None else now.standing_at,
             dwell_left_s=max(now.dwell_left_s - ahead_s, 0.0) if standing else None,
+            stack_c=now.stack_c,
+            tank_kg=now.reading.tank_kg,
+            fuel_cell_w=now.reading.fuel_cell_w,
+            acceleration_mps2=now.acceleration_mps2,
         )
 
-    def conditions(self) -> Conditions:
+    def conditions(self, times_s: Floats) -> Conditions:
+        """What the train is expected to meet at each of these times."""
         return Conditions.nominal(self._train, self.estimate.ambient_c, self.estimate.battery_c)
 
     def _follow_motion(self, reading: Measurement, step_s: float) -> None:

@@ -1,10 +1,13 @@
 """The model-predictive controller: a slow planner over a fast tracker."""
 
+import numpy as np
+
 from ..scenarios.track import Track
 from ..signals import Briefing, Command, Measurement
 from .demand import Demand
 from .drive import Drive
 from .estimator import Estimate, Estimator
+from .log import Log
 from .planner.plan import Plan
 from .planner.replanner import Replanner
 from .records import Replan
@@ -31,7 +34,7 @@ class Mpc:
 
     def step(self, measurement: Measurement) -> Command:
         if self._estimator is None:
-            self._estimator = Estimator(self._briefing, self._track, measurement)
+            self._estimator = Estimator(self._briefing, self._track, measurement, Log())
         now = self._estimator.step(measurement)
         time_s = measurement.time_s + _SAME_TIME_S
         self._take_up_plan(time_s)
@@ -56,7 +59,7 @@ class Mpc:
             return  # the stopping controller has the train; plan again from the platform
         if state.dwell_left_s is not None and state.next_stop == len(self._drive.stops_m) - 1:
             return
-        plan, record = self._replanner.replan(state, estimator.conditions())
+        plan, record = self._replanner.replan(state, estimator.conditions(np.zeros(1)))
         self.replans.append(record)
         self._due_s = now_s + settings.period_s
         if plan:

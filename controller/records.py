@@ -20,3 +20,12 @@ class Replan:
     time_gap: float
     link_gap: float
     charge_gap: float
+
+
+@dataclass(frozen=True, slots=True)
+class Notice:
+    """A line of the controller's log: what happened, and why."""
+
+    time_s: float
+    position_m: float
+    text: str

@@ -1,6 +1,7 @@
 """What the controller believes: where the train is now, and what it will meet."""
 
 from dataclasses import dataclass
+from math import inf
 from typing import Self
 
 from ..scenarios.train import Train
@@ -23,6 +24,11 @@ class State:
     """The stop ahead, or the one at which the train stands."""
     dwell_left_s: float | None
     """How much longer the train must stand at `next_stop`; None if it is on its way there."""
+    stack_c: float | None = None
+    """None stands for the fuel cell's operating temperature."""
+    tank_kg: float = inf
+    fuel_cell_w: float = 0.0
+    acceleration_mps2: float = 0.0
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -39,6 +45,7 @@ class Conditions:
     fuel_cell_max_w: Values
     cooling_max_w: Values
     adhesion: Values
+    headwind_mps: Values = 0.0
 
     @classmethod
     def nominal(cls, train: Train, ambient_c: Values, battery_c: Values) -> Self:

@@ -77,7 +77,7 @@ class Sensors:
             env.process(self._run(period_s, [s for s in fitted if s.period_s == period_s]))
 
     def measurement(self, time_s: float, next_stop: int, doors_open: bool) -> Measurement:
-        return Measurement._make((time_s, *self._readings, next_stop, doors_open))
+        return Measurement(time_s, *self._readings, next_stop, doors_open)  # type: ignore[arg-type, call-arg]
 
     def _run(self, period_s: float, sensors: list[Sensor]) -> Process:
         period, readings = ticks(period_s), self._readings

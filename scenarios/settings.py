@@ -32,6 +32,16 @@ class ControllerSettings(Section):
     """Share of the brake force that the braking curves count on."""
     speed_gain_per_s: Positive = 0.25
     """The tracker's acceleration for each unit of speed error."""
+    battery_wear_cost_g_per_kwh: NonNegative = 0.0
+    """Hydrogen that the plan would spend to spare the battery a kilowatt-hour of throughput."""
+    fuel_cell_ramp_cost_g: NonNegative = 0.0
+    """Hydrogen that it would spend to avoid a step of 100 kW in the fuel cell's power."""
+    jerk_cost_g: NonNegative = 0.0
+    """Hydrogen that it would spend to avoid a step of 1 m/s² in acceleration."""
+    plan_stack_temperature: bool = Field(default=True, strict=True)
+    """Whether the plan keeps the fuel cell's stack under the temperature at which it is derated."""
+    stack_margin_k: NonNegative = 1.0
+    """How far below that temperature the plan stays."""
 
 
 class Output(Section):

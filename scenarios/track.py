@@ -1,6 +1,8 @@
 """The route as a train of some length feels it, in SI."""
 
 from bisect import bisect_right
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,10 +15,20 @@ from .units import KMH, Floats
 _OVERHANG_M = 100_000.0
 
 
+class Restriction(NamedTuple):
+    """A temporary speed limit. Like any other, it holds until the rear has cleared it."""
+
+    from_m: float
+    to_m: float
+    limit_mps: float
+
+
 class Track:
     """Gradient and speed limit by the position of the train's front."""
 
-    def __init__(self, route: Route, train: Train) -> None:
+    def __init__(
+        self, route: Route, train: Train, restrictions: Sequence[Restriction] = ()
+    ) -> None:
         self.length_m = route.length_m
         self._train_m = train.length_m
         positions = np.array([point.position_m for point in route.points])
@@ -33,6 +45,8 @@ class Track:
         self._position_list: list[float] = self._positions.tolist()
         self._height_list: list[float] = self._heights.tolist()
         self.limit_starts_m, self.limits_mps = _limits_for_whole_train(route, train)
+        for restriction in restrictions:
+            self._restrict(restriction)
 
     @property
     def bends_m(self) -> Floats:
@@ -60,6 +74,19 @@ class Track:
     def limit_mps(self, position_m: float) -> float:
         """The lowest limit anywhere under the train."""
         return self.limits_mps[bisect_right(self.limit_starts_m, position_m, 1) - 1]
+
+    def _restrict(self, restriction: Restriction) -> None:
+        from_m, to_m = max(restriction.from_m, 0.0), restriction.to_m + self._train_m
+        starts: list[float] = []
+        limits: list[float] = []
+        for start in sorted({*self.limit_starts_m, from_m, max(to_m, 0.0)}):
+            limit = self.limit_mps(start)
+            if from_m <= start < to_m:
+                limit = min(limit, restriction.limit_mps)
+            if start < self.length_m and (not limits or limit != limits[-1]):
+                starts.append(start)
+                limits.append(limit)
+        self.limit_starts_m, self.limits_mps = starts, limits
 
     def _area(self, positions_m: Floats) -> Floats:
         i = np.searchsorted(self._positions, positions_m, side="right") - 1

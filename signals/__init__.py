@@ -1,11 +1,13 @@
 """What crosses between the train and its controller, in SI."""
 
 from dataclasses import dataclass
+from math import inf
 from typing import NamedTuple, Protocol
 
 from ..scenarios.route import Route
 from ..scenarios.settings import ControllerSettings
 from ..scenarios.timetable import Stop
+from ..scenarios.track import Restriction
 from ..scenarios.train import Train
 
 CYCLE_S = 0.1
@@ -37,6 +39,20 @@ class Measurement(NamedTuple):
     """Index into `Briefing.stops`: the stop ahead, or the present one while the doors are open."""
     doors_open: bool
     """While they are, the train is held and takes no traction."""
+    balise_m: float = 0.0
+    """The last balise passed. `position_m` is set right there, and drifts until the next."""
+    fuel_cell_available_w: float = inf
+    """The most that the fuel cell says it can give now: 0 if it has tripped or has no hydrogen."""
+    cooling_available_w: float = inf
+    """The most heat that the chiller says it can remove now."""
+    reported_adhesion: float = inf
+    """From a warning of slippery rails; infinite while there is none."""
+    signal_m: float = inf
+    """The nearest signal at danger ahead; infinite while there is none."""
+    restrictions: tuple[Restriction, ...] = ()
+    """The temporary speed limits that have been announced, and are neither lifted nor passed."""
+    solver_available: bool = True
+    """Whether the computer that runs the planner answers."""
 
 
 class Command(NamedTuple):
@@ -64,6 +80,8 @@ class Briefing:
     final_soc: float
     """The charge to arrive with."""
     settings: ControllerSettings
+    forecast: tuple[tuple[float, float], ...] = ()
+    """Pairs of a time and the ambient temperature expected then, if the scenario gives any."""
 
 
 class Controller(Protocol):

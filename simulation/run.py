@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ..controller.records import Replan
+from ..controller.records import Notice, Replan
 from ..plant.records import Intervention, Ledger, StationCall
 from ..scenarios.scenario import Scenario
 from ..scenarios.units import Floats
@@ -43,6 +43,8 @@ class Summary:
     replan_ms_median: float
     replan_ms_p99: float
     wall_s: float
+    gave_up: str | None = None
+    """What could not be kept and why, as in "battery temperature limit: 94 s late at Darlington"."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +62,8 @@ class RunRecord:
     interventions: tuple[Intervention, ...]
     replans: tuple[Replan, ...]
     ledger: Ledger
+    notices: tuple[Notice, ...] = ()
+    """The controller's log."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..._version import __version__
-from ...controller.records import Replan
+from ...controller.records import Notice, Replan
 from ...plant.records import Intervention, Ledger, StationCall
 from ..run import FORMAT_VERSION
 
@@ -41,3 +41,4 @@ class RunDetails(Details):
     calls: tuple[StationCall, ...]
     interventions: tuple[Intervention, ...]
     replans: tuple[Replan, ...]
+    notices: tuple[Notice, ...] = ()

@@ -45,6 +45,7 @@ def _read_run(folder: Path) -> RunRecord:
         calls=details.calls,
         interventions=details.interventions,
         replans=details.replans,
+        notices=details.notices,
     )
 
 

@@ -72,4 +72,5 @@ def _details(record: RunRecord | PlanRecord, rows: int) -> Details:
         calls=record.calls,
         interventions=record.interventions,
         replans=record.replans,
+        notices=record.notices,
     )

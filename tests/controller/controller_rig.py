@@ -9,6 +9,7 @@ from hydrail.controller.braking import BrakingCurves
 from hydrail.controller.demand import Demand
 from hydrail.controller.drive import Drive
 from hydrail.controller.estimator import Estimator
+from hydrail.controller.log import Log
 from hydrail.controller.planner.assembly import assemble
 from hydrail.controller.planner.conic import solve_conic
 from hydrail.controller.planner.plan import Plan
@@ -181,7 +182,7 @@ def drive_recklessly(scenario, within_s=1500):
     """The plant's outcome under a driver who never eases off, with only `Drive` in between."""
     briefing, plant = brief(scenario), Plant(scenario)
     track, reading = Track(scenario.route, scenario.train), plant.measure()
-    drive, estimator = Drive(briefing, track), Estimator(briefing, track, reading)
+    drive, estimator = Drive(briefing, track), Estimator(briefing, track, reading, Log())
     while not plant.finished and reading.time_s < within_s:
         demand = Demand(1e6, 0.0, np.inf, 0.0, hold=reading.doors_open)
         reading = plant.step(drive.command(demand, estimator.step(reading)))

@@ -1,0 +1,44 @@
+"""What every built-in controller shares: an estimator above its strategy, and `Drive` below it."""
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING
+
+from ..scenarios.track import Track
+from ..signals import Briefing, Command, Measurement
+from .demand import Demand
+from .drive import Drive
+from .estimator import Estimate, Estimator
+from .log import Log
+from .records import Replan
+
+if TYPE_CHECKING:
+    from .planner.plan import Plan
+
+
+class Onboard(ABC):
+    """A subclass says what it wants in `demand`, and the limits and stops are kept for it."""
+
+    estimator: Estimator
+    """It exists from the first measurement on."""
+
+    def __init__(self, briefing: Briefing) -> None:
+        self.briefing = briefing
+        self.track = Track(briefing.route, briefing.train)
+        self.log = Log()
+        self.drive = Drive(briefing, self.track)
+        self.replans: list[Replan] = []
+        self.first_plan: Plan | None = None
+        self._started = False
+
+    def step(self, measurement: Measurement) -> Command:
+        self.log.time_s = measurement.time_s
+        if not self._started:
+            self.estimator = Estimator(self.briefing, self.track, measurement, self.log)
+            self._started = True
+        now = self.estimator.step(measurement)
+        self.log.position_m = now.position_m
+        return self.drive.command(self.demand(now), now)
+
+    @abstractmethod
+    def demand(self, now: Estimate) -> Demand:
+        """What the strategy wants in this cycle."""
