@@ -1,10 +1,14 @@
 """Checks that span several tables of a scenario."""
 
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from .events import SignalStop, SpeedRestriction
 from .faults import KeyFaultError
 from .scenario import Scenario
 from .spelling import suggestion
+from .start import check_start
+from .timetable import Stop
 from .track import Track
 from .units import KILO
 
@@ -24,23 +28,60 @@ def check_stations(scenario: Scenario) -> None:
                 f"{LEAST_STATION_GAP_M:g} m apart; remove one, or check that positions are metres"
             )
             raise KeyFaultError(("route",), problem, *_ROUTE)
-    names = [name for name, _ in stations]
-    ahead = iter(names)
-    for times in scenario.timetable.stations:
-        if times.station in ahead:  # consumes the stations up to this one
-            continue
-        if times.station in names:
-            problem = "is out of order; list the stations once each, in the order of travel"
-        else:
-            problem = f"is not on the route; {suggestion(times.station, names)}"
-        raise KeyFaultError(("timetable",), f"{times.station!r} {problem}", *_TIMES, *_ROUTE)
+    for _, problem in _misplaced(
+        [times.station for times in scenario.timetable.stations], scenario
+    ):
+        raise KeyFaultError(("timetable",), problem, *_TIMES, *_ROUTE)
 
 
 def check_scenario(scenario: Scenario) -> None:
     """The train can start, the times are in order, and no gradient is too steep."""
     _check_initial_state(scenario)
-    _check_times(scenario)
+    _check_passengers(scenario)
+    check_start(scenario)
+    _check_times(scenario.stops[scenario.first_stop :])
     _check_gradients(scenario)
+    _check_events(scenario)
+
+
+def _misplaced(listed: Sequence[str], scenario: Scenario) -> Iterator[tuple[int, str]]:
+    """The index and fault of each name that is not a later station than the name before it."""
+    names = [name for name, _ in scenario.route.stations]
+    ahead = iter(names)
+    for index, name in enumerate(listed):
+        if name in ahead:  # consumes the stations up to this one
+            continue
+        if name in names:
+            problem = "is out of order; list the stations once each, in the order of travel"
+        else:
+            problem = f"is not on the route; {suggestion(name, dict.fromkeys(names))}"
+        yield index, f"{name!r} {problem}"
+
+
+def _check_passengers(scenario: Scenario) -> None:
+    loads, key = scenario.plant.passengers, ("plant", "passengers")
+    for index, problem in _misplaced([load.station for load in loads], scenario):
+        raise KeyFaultError((*key, index, "station"), problem)
+    mass_kg = scenario.train.mass_kg * scenario.plant.mass_factor
+    for index, load in enumerate(loads):
+        if abs(load.load_kg) >= mass_kg:
+            problem = f"{load.load_kg:.10g} kg is as much as the whole train ({mass_kg:.10g} kg)"
+            raise KeyFaultError((*key, index, "load_kg"), f"{problem}; give only the passengers")
+
+
+def _check_events(scenario: Scenario) -> None:
+    length_m = scenario.route.length_m
+    for index, event in enumerate(scenario.events):
+        match event:
+            case SpeedRestriction(from_m=position_m):
+                key = "from_m"
+            case SignalStop(position_m=position_m):
+                key = "position_m"
+            case _:
+                continue
+        if position_m >= length_m:
+            problem = f"{position_m:.10g} m is not on the route; use less than {length_m:.10g}"
+            raise KeyFaultError(("events", index, key), problem)
 
 
 def _check_initial_state(scenario: Scenario) -> None:
@@ -63,9 +104,9 @@ def _check_initial_state(scenario: Scenario) -> None:
         )
 
 
-def _check_times(scenario: Scenario) -> None:
+def _check_times(stops: Sequence[Stop]) -> None:
     latest_s, latest = 0.0, "the start"
-    for stop in scenario.stops:
+    for stop in stops:
         for event, time_s in (("arrival at", stop.arrival_s), ("departure from", stop.departure_s)):
             if time_s is None:
                 continue

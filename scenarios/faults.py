@@ -1,5 +1,6 @@
 """What is wrong with a value, in plain words, before it is known which file gave it."""
 
+import re
 import reprlib
 from collections.abc import Mapping
 from typing import Any, TypeVar
@@ -7,9 +8,10 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from .events import KINDS
 from .keys import KeyPath
 from .section import Section
-from .spelling import either
+from .spelling import either, nearest, suggestion
 
 S = TypeVar("S", bound=Section)
 
@@ -20,6 +22,7 @@ _KINDS = {
     "string_type": "text in quotes",
     "tuple_type": "a list",
     "model_type": "a table",
+    "model_attributes_type": "a table",
     "literal_error": "{expected}",
 }
 _DEMANDS = _KINDS | {
@@ -73,6 +76,8 @@ def _path_of(fault: ErrorDetails, values: Any) -> KeyPath:
         if isinstance(part, int) or (isinstance(values, dict) and part in values):
             values = values[part]
             path.append(part)
+    if fault["type"].startswith("union_tag"):
+        return (*path, "kind")
     return (*path, fault["loc"][-1]) if fault["type"] == "missing" else tuple(path)
 
 
@@ -80,6 +85,11 @@ def _problem(fault: ErrorDetails) -> str:
     match fault["type"]:
         case "missing":
             return "this is missing; give it a value"
+        case "union_tag_not_found":
+            return f"this is missing; use {either(KINDS)}"
+        case "union_tag_invalid":
+            tag = fault["ctx"]["tag"]
+            return f"{shown(tag)} is no kind of event; {suggestion(tag, KINDS)}"
         case "extra_forbidden":
             return "this does not go with the keys beside it; remove it"
         case "value_error":
@@ -91,4 +101,8 @@ def _problem(fault: ErrorDetails) -> str:
 
 def _must_be(*faults: ErrorDetails) -> str:
     demands = dict.fromkeys(_DEMANDS[f["type"]].format(**f.get("ctx", {})) for f in faults)
-    return f"must be {either(demands)}, not {shown(faults[0]['input'])}"
+    value = faults[0]["input"]
+    choices = re.findall(r"'(\w+)'", " ".join(demands))
+    match = nearest(value, choices) if isinstance(value, str) and len(choices) > 2 else None
+    hint = f"; did you mean {match!r}?" if match else ""
+    return f"must be {either(demands)}, not {shown(value)}{hint}"

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from difflib import SequenceMatcher
 from typing import Literal, get_args
 
+from .events import Timed
 from .scenario import Scenario
 from .section import Section
 from .spelling import either
@@ -38,6 +39,10 @@ _SOURCES: Mapping[KeyPath, Key] = {
 }
 
 
+EVENTS: KeyPath = ("events",)
+_SHARED = {name: field.description or "" for name, field in Timed.model_fields.items()}
+
+
 def _sections_in(annotation: object) -> Iterator[type[Section]]:
     for argument in get_args(annotation):
         if isinstance(argument, type) and issubclass(argument, Section):
@@ -58,7 +63,7 @@ def _keys_of(section: type[Section], table: KeyPath) -> Iterator[tuple[KeyPath, 
         yield path, Key("value", field.description or "", default, is_text=kind is str)
         for inner in _sections_in(kind):
             for part, detail in inner.model_fields.items():
-                yield (*path, part), Key("part", detail.description or "")
+                yield (*path, part), Key("part", detail.description or _SHARED.get(part, ""))
 
 
 KEYS: Mapping[KeyPath, Key] = dict(_keys_of(Scenario, ()))
@@ -68,6 +73,15 @@ TABLES: tuple[KeyPath, ...] = ((), *(path for path, key in KEYS.items() if key.k
 def keys_in(table: KeyPath) -> dict[str, Key]:
     """The keys directly in a table, by name."""
     return {str(path[-1]): key for path, key in KEYS.items() if path[:-1] == table}
+
+
+def event_keys(kind: type[Timed]) -> dict[str, Key]:
+    """The keys that one kind of event has besides those of all events; for `Timed`, those."""
+    return {
+        name: Key("part", field.description, None if field.is_required() else field.default)
+        for name, field in kind.model_fields.items()
+        if field.description and (kind is Timed or field.description != _SHARED.get(name))
+    }
 
 
 def dotted(path: KeyPath) -> str:

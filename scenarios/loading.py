@@ -9,6 +9,7 @@ import numpy as np
 
 from .bundled import bundled_files
 from .errors import InputError
+from .events import Timed
 from .files import decode, read_bytes
 from .keys import KEYS
 from .layers import Layer, Values
@@ -131,6 +132,8 @@ def _override_layers(overrides: Mapping[str, object]) -> list[Layer]:
 def _plain(value: object) -> object:
     """A Python value as it would come out of a TOML file."""
     match value:
+        case Timed():  # its kind is a default, but must be kept
+            return value.model_dump(mode="json", exclude_none=True)
         case Section():
             return value.model_dump(mode="json", exclude_none=True, exclude_unset=True)
         case Mapping():

@@ -49,9 +49,15 @@ def station_times(table: Table) -> tuple[StationTimes, ...]:
 
 def weather_points(table: Table) -> tuple[WeatherPoint, ...]:
     """The weather over time."""
-    table.expect(["time_s", "ambient_c"])
+    table.expect(["time_s", "ambient_c"], ["headwind_mps"])
     return tuple(
-        _record(WeatherPoint, row, time_s=time_s, ambient_c=row.number("ambient_c"))
+        _record(
+            WeatherPoint,
+            row,
+            time_s=time_s,
+            ambient_c=row.number("ambient_c"),
+            headwind_mps=row.optional_number("headwind_mps"),
+        )
         for row, time_s in zip(table.rows, _rising(table, "time_s", least_rows=1), strict=True)
     )
 

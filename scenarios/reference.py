@@ -4,16 +4,19 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
-from .keys import KEYS, TABLES, KeyPath, dotted, keys_in
+from .events import KINDS, Timed
+from .keys import EVENTS, KEYS, TABLES, Key, KeyPath, dotted, event_keys, keys_in
 from .writing import short_default
 
 MARKER = "<!-- The rest of this page is generated from the schema. -->"
+_HEADINGS = ("", "| Key | Default | Meaning |", "|---|---|---|")
 
 
 def with_current_keys(manual: str) -> str:
     """The manual, with everything after its marker made afresh."""
     prose = manual.partition(MARKER)[0]
-    return "\n".join([prose + MARKER, *(line for table in TABLES for line in _section(table)), ""])
+    tables = (line for table in TABLES for line in _section(table))
+    return "\n".join([prose + MARKER, *tables, *_events(), ""])
 
 
 def _section(table: KeyPath) -> Iterator[str]:
@@ -21,19 +24,28 @@ def _section(table: KeyPath) -> Iterator[str]:
         yield from ("", f"### `[{dotted(table)}]`", "", KEYS[table].description)
     else:
         yield from ("", "### Top level")
-    yield from ("", "| Key | Default | Meaning |", "|---|---|---|")
+    yield from _HEADINGS
     for name, key in keys_in(table).items():
-        if key.kind == "table":
+        if key.kind == "table" or (*table, name) == EVENTS:
             continue
-        default = short_default(key)
-        yield _row(name, f"`{default}`" if default else "", key.description)
+        yield _row(name, key)
         if name != "efficiency":  # its two shapes are described with their CSV files
             for part, detail in keys_in((*table, name)).items():
-                yield _row(f"{name}[].{part}", "", detail.description)
+                yield _row(f"{name}[].{part}", detail)
 
 
-def _row(name: str, default: str, description: str) -> str:
-    meaning = " ".join(description.split()).replace("|", "\\|")
+def _events() -> Iterator[str]:
+    yield from ("", "### `[[events]]`", "", KEYS[EVENTS].description, *_HEADINGS)
+    yield from (_row(name, key) for name, key in event_keys(Timed).items())
+    for kind, section in KINDS.items():
+        yield from ("", f'#### `kind = "{kind}"`', "", section.__doc__ or "")
+        if keys := event_keys(section):
+            yield from (*_HEADINGS, *(_row(name, key) for name, key in keys.items()))
+
+
+def _row(name: str, key: Key) -> str:
+    default = f"`{value}`" if (value := short_default(key)) else ""
+    meaning = " ".join(key.description.split()).replace("|", "\\|")
     return f"| `{name}` | {default} | {meaning} |"
 
 

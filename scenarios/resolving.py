@@ -19,6 +19,7 @@ from .layers import (
     rank,
     value_at,
 )
+from .round_trips import unrolled
 from .scenario import Scenario
 from .spelling import suggestion
 from .tables import Table, read_table
@@ -36,13 +37,21 @@ _READERS: Sequence[tuple[KeyPath, str, Callable[[Table], object]]] = (
 
 def resolve(layers: Sequence[Layer]) -> Scenario:
     """The scenario that the layers describe, each overriding those before it."""
+    scenario = as_written(layers)
+    try:
+        scenario = unrolled(scenario)
+        check_scenario(scenario)
+    except KeyFaultError as fault:
+        raise _located(fault, layers) from None
+    return scenario
+
+
+def as_written(layers: Sequence[Layer]) -> Scenario:
+    """The scenario before its round trips are unrolled, and before the checks of the whole."""
     for layer in layers:
         layer.check()
     values = merged(layers)
     values.pop("base", None)
-    files: dict[KeyPath, Path | None] = {
-        (table,): value_at(values, (table, "file")) for table in ("route", "timetable")
-    }
     try:
         _expand_presets(values)
         _read_files(values)
@@ -55,11 +64,15 @@ def resolve(layers: Sequence[Layer]) -> Scenario:
             route = scenario.route.reversed(scenario.train.max_speed_kmh)
             scenario = scenario.model_copy(update={"route": route})
         check_stations(scenario)
-        scenario = _with_one_due_time(scenario, layers)
-        check_scenario(scenario)
+        return _with_one_due_time(scenario, layers)
     except KeyFaultError as fault:
-        raise located(fault, layers, files.get(fault.path)) from None
-    return scenario
+        raise _located(fault, layers) from None
+
+
+def _located(fault: KeyFaultError, layers: Sequence[Layer]) -> InputError:
+    from_file = fault.path in (("route",), ("timetable",))
+    file = value_at(merged(layers), (*fault.path, "file")) if from_file else None
+    return located(fault, layers, file)
 
 
 def _expand_presets(values: Values) -> None:
@@ -96,7 +109,7 @@ def _with_one_due_time(scenario: Scenario, layers: Sequence[Layer]) -> Scenario:
         stations = (*timetable.stations[:-1], last.model_copy(update={"arrival_s": None}))
         timetable = timetable.model_copy(update={"stations": stations})
     elif overall < listed:
-        timetable = Timetable(dwell_s=timetable.dwell_s, stations=timetable.stations)
+        timetable = Timetable(**timetable.model_dump(exclude=rivals))
     elif timetable.journey_time_s != last.arrival_s:
         key = "margin_percent" if timetable.journey_time_s is None else "journey_time_s"
         problem = f"{last.station} is already due at {last.arrival_s:g} s; keep only one of the two"

@@ -1,9 +1,11 @@
 """A whole scenario, with every preset and file already read into it."""
 
+from bisect import bisect_left, bisect_right
 from typing import Final, Literal
 
 from pydantic import Field
 
+from .events import Ambient, Event, in_force
 from .route import Route
 from .section import Section
 from .settings import ControllerSettings, Output
@@ -31,15 +33,52 @@ class Scenario(Section):
     plant: Truth = Truth()
     controller: ControllerSettings = ControllerSettings()
     output: Output = Output()
+    events: tuple[Event, ...] = ()
+    """What goes wrong on the way: an `[[events]]` table for each, in any order."""
 
     @property
     def stops(self) -> tuple[Stop, ...]:
         return stops_of(self.route, self.timetable)
 
     @property
+    def first_stop(self) -> int:
+        """Index of the stop at which the train stands at the start, or else of the one ahead."""
+        places = [position_m for _, position_m in self.route.stations]
+        bisect = bisect_right if self.initial.speed_kmh else bisect_left
+        return bisect(places, self.initial.position_m)
+
+    @property
+    def starts_standing(self) -> bool:
+        """Whether the train starts at `first_stop`. It has no dwell there."""
+        return self.route.stations[self.first_stop][1] == self.initial.position_m
+
+    @property
+    def stops_ahead(self) -> tuple[Stop, ...]:
+        """The stops that the train has to reach."""
+        return self.stops[self.first_stop + self.starts_standing :]
+
+    def ambient_at(self, time_s: float) -> float:
+        """The true air temperature: the weather's, unless an event overrides it."""
+        steps = in_force(self.events, Ambient, time_s)
+        return steps[-1].ambient_c if steps else self.weather.ambient_at(time_s)
+
+    def true_mass_kg(self, stop_index: int) -> float:
+        """The true mass, with passengers, on leaving that stop."""
+        waiting, load_kg = list(reversed(self.plant.passengers)), 0.0
+        for name, _ in self.route.stations[: stop_index + 1]:
+            if waiting and waiting[-1].station == name:
+                load_kg = waiting.pop().load_kg
+        return self.train.mass_kg * self.plant.mass_factor + load_kg
+
+    @property
+    def initial_mass_kg(self) -> float:
+        """The true mass up to the first of `stops_ahead`."""
+        return self.true_mass_kg(self.first_stop + self.starts_standing - 1)
+
+    @property
     def initial_battery_c(self) -> float:
         given = self.initial.battery_c
-        return self.weather.ambient_at(0.0) if given is None else given
+        return self.ambient_at(0.0) if given is None else given
 
     @property
     def initial_stack_c(self) -> float:

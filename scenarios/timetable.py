@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from pydantic import Field
+
 from .route import Route
 from .section import NonNegative, Positive, Section
 
@@ -30,6 +32,10 @@ class Timetable(Section):
     """Least time at each station between the ends. Assumed."""
     stations: tuple[StationTimes, ...] = ()
     """Times for some or all stations, in the order of travel."""
+    round_trips: int = Field(default=0, ge=0, le=100, strict=True)
+    """How often the train runs out and back; 0 is one way. The keys above are for one trip."""
+    turnaround_s: NonNegative = 300.0
+    """Time at the end of the line between two trips. Assumed."""
 
 
 @dataclass(frozen=True, slots=True)

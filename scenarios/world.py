@@ -7,9 +7,11 @@ from pydantic import Field, model_validator
 from .maps import interpolate, require_rising
 from .section import Celsius, Fraction, NonNegative, Number, Positive, Section
 
+Wind = Annotated[Number, Field(ge=-60, le=60)]
 
-class WeatherPoint(Section):
-    """The weather at one time."""
+
+class ForecastPoint(Section):
+    """The air temperature at one time."""
 
     time_s: NonNegative
     """Time from the start of the journey."""
@@ -17,17 +19,29 @@ class WeatherPoint(Section):
     """Air temperature."""
 
 
+class WeatherPoint(ForecastPoint):
+    """The weather at one time."""
+
+    headwind_mps: Wind | None = None
+    """Wind against the train. Points without it lie on the line between those with it."""
+
+
 class Weather(Section):
     """The air around the train."""
 
     ambient_c: Celsius = 20.0
     """Air temperature, where no `points` or file give it over time."""
+    headwind_mps: Wind = 0.0
+    """Wind against the train, whichever way it runs, where no point gives any; negative behind."""
     points: tuple[WeatherPoint, ...] = ()
     """The weather over time, joined by straight lines and constant beyond the ends."""
+    forecast: tuple[ForecastPoint, ...] = ()
+    """What the controller is told to expect, right or wrong; joined in the same way."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         require_rising("time_s", [point.time_s for point in self.points])
+        require_rising("the forecast's time_s", [point.time_s for point in self.forecast])
         return self
 
     def ambient_at(self, time_s: float) -> float:
@@ -36,10 +50,20 @@ class Weather(Section):
         times = [point.time_s for point in self.points]
         return interpolate(time_s, times, [point.ambient_c for point in self.points])
 
+    def headwind_at(self, time_s: float) -> float:
+        winds = {p.time_s: p.headwind_mps for p in self.points if p.headwind_mps is not None}
+        if not winds:
+            return self.headwind_mps
+        return interpolate(time_s, list(winds), list(winds.values()))
+
 
 class Initial(Section):
     """The train's state at the start."""
 
+    position_m: NonNegative = 0.0
+    """Where the journey starts. The clock starts there, and the timetable counts from then."""
+    speed_kmh: NonNegative = 0.0
+    """Speed at the start."""
     soc: Fraction = 0.5
     """State of charge. The controller aims to end the journey with the same."""
     battery_c: Celsius | None = None
@@ -48,6 +72,15 @@ class Initial(Section):
     """Fuel-cell stack temperature. Default: warmed up to `operating_c`."""
     hydrogen_kg: NonNegative | None = None
     """Hydrogen in the tank. Default: full."""
+
+
+class Load(Section):
+    """The passengers aboard from one station on."""
+
+    station: str
+    """Its name on the route. A name that recurs means the first call after the entry above."""
+    load_kg: Number
+    """Added to `mass_kg` × `mass_factor` from there to the next entry. May be negative."""
 
 
 class Truth(Section):
@@ -61,6 +94,16 @@ class Truth(Section):
     """True auxiliary load over nominal."""
     battery_heat_factor: NonNegative = 1.0
     """True battery heat over nominal."""
+    battery_capacity_factor: Positive = 1.0
+    """True battery capacity over nominal; below 1 for an aged one."""
+    battery_resistance_factor: NonNegative = 1.0
+    """True battery resistance over nominal; above 1 for an aged one."""
+    passengers: tuple[Load, ...] = ()
+    """Changes of load at some or all stations, in the order of travel."""
+    odometry_drift: Annotated[Number, Field(ge=-0.2, le=0.2)] = 0.0
+    """Wheel-size error: the share by which speed, and distance since a balise, read high."""
+    balise_spacing_m: Annotated[Number, Field(ge=10)] = 1000.0
+    """Distance between balises. More lie 300, 60 and 15 m before each stop. Assumed."""
     noise_factor: NonNegative = 1.0
     """Scales the noise of every sensor; 0 turns it off."""
     step_s: Annotated[Number, Field(ge=0.001, le=0.1)] = 0.1

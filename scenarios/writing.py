@@ -6,10 +6,11 @@ from pathlib import Path
 
 import tomlkit
 
-from .keys import KEYS, TABLES, Key, KeyPath, dotted, keys_in
-from .layers import merged, value_at
+from .events import KINDS, Timed
+from .keys import EVENTS, KEYS, TABLES, Key, KeyPath, dotted, event_keys, keys_in
+from .layers import Values, merged, value_at
 from .loading import Source, layers_of, values_of
-from .resolving import resolve
+from .resolving import as_written, resolve
 from .scenario import Scenario
 
 _WIDTH = 100
@@ -23,6 +24,7 @@ _PREFACE = (
 def to_toml(scenario: Scenario) -> str:
     """The scenario in full, with no preset or file in it. `load` gives it back unchanged."""
     values = values_of(scenario)
+    events = values.pop("events")
     lines = []
     for table in TABLES:
         if table:
@@ -30,13 +32,14 @@ def to_toml(scenario: Scenario) -> str:
         for name, value in value_at(values, table).items():
             if (*table, name) not in TABLES:
                 lines.append(_assignment(name, value))
-    return "\n".join(lines) + "\n"
+    return "\n".join([*lines, *_event_tables(events)]) + "\n"
 
 
 def commented_copy(name_or_path: Source) -> str:
     """A scenario with every key explained. Presets stay; files get their full paths."""
     layers = layers_of(name_or_path)
-    resolved = values_of(resolve(layers))
+    resolve(layers)
+    resolved = values_of(as_written(layers))
     values = merged(layers)
     values.pop("base", None)
     timetable = values.get("timetable", {})
@@ -51,9 +54,9 @@ def commented_copy(name_or_path: Source) -> str:
         if table:
             lines += ["", "", *_comment(KEYS[table].description), f"[{dotted(table)}]"]
         for name, key in keys_in(table).items():
-            if key.kind != "table":
+            if key.kind != "table" and (*table, name) != EVENTS:
                 lines += _explained((*table, name), key, value_at(values, (*table, name)))
-    return "\n".join(lines) + "\n"
+    return "\n".join([*lines, *_events_explained(), *_event_tables(resolved["events"])]) + "\n"
 
 
 def literal(value: object) -> str:
@@ -87,6 +90,22 @@ def _assignment(name: str, value: object) -> str:
     if isinstance(value, list) and any(isinstance(item, list | dict) for item in value):
         return "\n".join([f"{name} = [", *(f"    {literal(item)}," for item in value), "]"])
     return f"{name} = {literal(value)}"
+
+
+def _event_tables(events: list[Values]) -> Iterator[str]:
+    """They come last, as tables, so that a user can append another."""
+    for event in events:
+        yield from ("", "[[events]]", *(_assignment(name, item) for name, item in event.items()))
+
+
+def _events_explained() -> Iterator[str]:
+    yield from ("", "", *_comment(KEYS[EVENTS].description))
+    for name, key in event_keys(Timed).items():
+        yield from _comment(f"  {name}: {key.description}")
+    for kind, section in KINDS.items():
+        yield from _comment(f'kind = "{kind}": {section.__doc__}')
+        for name, key in event_keys(section).items():
+            yield from _comment(f"  {name}: {key.description}")
 
 
 def _explained(path: KeyPath, key: Key, value: object) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from math import nan
 
 from ..controller.records import Notice, Replan
 from ..plant.records import Intervention, Ledger, StationCall
@@ -44,7 +45,22 @@ class Summary:
     replan_ms_p99: float
     wall_s: float
     gave_up: str | None = None
-    """What could not be kept and why, as in "battery temperature limit: 94 s late at Darlington"."""
+    """What was given up and why, as in "battery temperature limit: 94 s late at Darlington"."""
+    unavoidable_overspeed_kmh: float = 0.0
+    """Over a restriction announced too late to be met. It is no part of `max_overspeed_kmh`."""
+    unavoidable_signal_passes: int = 0
+    """Signals that turned to danger too late to stop at. They are no interventions."""
+    fuel_cell_derated_s: float = 0.0
+    """Time for which the stack's heat lowered the fuel cell's greatest power."""
+    fuel_cell_restarts: int = 0
+    # NaN in a stored run that did not measure them.
+    fuel_cell_cycling_kw: float = nan
+    """Every rise and fall of the fuel cell's power, added up: an assumed measure of its wear."""
+    battery_throughput_kwh: float = nan
+    """Energy through the battery's terminals, both ways."""
+    max_jerk_mps3: float = nan
+    rms_jerk_mps3: float = nan
+    """While moving. Both leave out the instant of coming to rest."""
 
 
 @dataclass(frozen=True, kw_only=True)
