@@ -38,6 +38,7 @@ class Battery:
         "power_w",
         "soc",
         "temperature_c",
+        "throughput_j",
     )
 
     def __init__(
@@ -53,7 +54,7 @@ class Battery:
         self.temperature_c = self.max_temperature_c = temperature_c
         self.power_w = 0.0
         """At the terminals, positive when discharging. The DC link sets it."""
-        self.loss_j = self.extra_heat_j = 0.0
+        self.loss_j = self.extra_heat_j = self.throughput_j = 0.0
         self.ageing = Ageing()
         self.respond(CYCLE_S)
 
@@ -116,6 +117,7 @@ class Battery:
         self._branch_a -= gap_a * self._branch_decay
         loss_w = self._series_ohm * current_a * current_a + self._branch_ohm * branch_a * branch_a
         self.loss_j += loss_w * step_s
+        self.throughput_j += abs(power_w) * step_s
 
         by_throughput = nominal.heat == "throughput"
         heat_w = nominal.throughput_heat_share * abs(power_w) if by_throughput else loss_w

@@ -18,6 +18,14 @@ class Brake:
         self.force_n = 0.0
         self.work_j = 0.0
 
+    @property
+    def greatest_n(self) -> float:
+        """What the rails let it give alone."""
+        return min(self.full_n, self._grip_n)
+
+    def set_grip(self, grip_n: float) -> None:
+        self._grip_n = grip_n
+
     def request(self, force_n: float) -> None:
         self._demand_n = min(max(force_n, 0.0), self.full_n)
 

@@ -17,9 +17,11 @@ class FuelCell:
     """A ramped source of power, whose efficiency and greatest power follow its temperature."""
 
     __slots__ = (
+        "_allowed_w",
         "_demand_w",
         "_heat_capacity_j_per_k",
         "_hydrogen_w",
+        "_last_w",
         "_level_w",
         "_max_c",
         "_max_w",
@@ -28,11 +30,15 @@ class FuelCell:
         "_radiator_w_per_k",
         "_ramp_w_per_s",
         "_thermostat_span_k",
+        "_tripped",
         "_warm_hydrogen_w",
+        "cycling_w",
+        "derated_s",
         "hydrogen_j",
         "loss_j",
         "max_stack_c",
         "power_w",
+        "restarts",
         "stack_c",
         "tank_kg",
     )
@@ -48,21 +54,37 @@ class FuelCell:
         self._thermostat_span_k = (nominal.max_c - nominal.operating_c) / 2
         self._radiator_w_per_k = nominal.radiator_kw_per_k * KILO
         self._heat_capacity_j_per_k = nominal.heat_capacity_kj_per_k * KILO
-        self._demand_w = self._level_w = self._min_w
+        self._demand_w = self._level_w = self._last_w = self._min_w
+        self._allowed_w = self._max_w
+        self._tripped = False
         self._hydrogen_w = self.power_w = 0.0
         self.stack_c = self.max_stack_c = stack_c
         self.tank_kg = tank_kg
         self.hydrogen_j = self.loss_j = 0.0
+        self.cycling_w = self.derated_s = 0.0
+        self.restarts = 0
+
+    @property
+    def available_w(self) -> float:
+        """The most that it can give, once it has had the time to ramp."""
+        if not self.tank_kg:
+            return 0.0
+        return self._hot_limit_w() if self.stack_c > self._max_c else self._allowed_w
+
+    def restrict(self, share: float, tripped: bool) -> None:
+        """Allow only a share of the greatest power. It falls at once, and rises by its ramp."""
+        self._allowed_w = share * self._max_w
+        self._level_w = min(self._level_w, self._allowed_w)
+        self.restarts += self._tripped and not tripped
+        self._tripped = tripped
 
     def request(self, power_w: float) -> None:
         self._demand_w = min(max(power_w, self._min_w), self._max_w)
 
     def respond(self, step_s: float) -> None:
         """Set the power of the coming step: the mean of the ramp towards the demand."""
-        target_w = self._demand_w
-        if self.stack_c > self._max_c:
-            share = max(1 - (self.stack_c - self._max_c) / _DERATE_SPAN_K, 0.0)
-            target_w = min(target_w, share * self._max_w)
+        most_w = self._hot_limit_w() if self.stack_c > self._max_c else self._allowed_w
+        target_w = self._demand_w if self._demand_w < most_w else most_w
         gap_w, reach_w = target_w - self._level_w, self._ramp_w_per_s * step_s
         if -reach_w <= gap_w <= reach_w:
             self._level_w = target_w
@@ -84,7 +106,15 @@ class FuelCell:
         self.loss_j += heat_w * step_s
         tank_kg = self.tank_kg - burnt_j / HYDROGEN_J_PER_KG
         self.tank_kg = tank_kg if tank_kg > 1e-12 else 0.0  # rounding must not leave a trace
+        self.cycling_w += abs(self.power_w - self._last_w)
+        self._last_w = self.power_w
+        if self.stack_c > self._max_c:
+            self.derated_s += step_s
         self._warm(heat_w, ambient_c, step_s)
+
+    def _hot_limit_w(self) -> float:
+        share = max(1 - (self.stack_c - self._max_c) / _DERATE_SPAN_K, 0.0)
+        return min(share * self._max_w, self._allowed_w)
 
     def _give(self, power_w: float, step_s: float) -> None:
         offset = (self.stack_c - self._operating_c) / _EFFICIENCY_SPAN_K

@@ -10,11 +10,13 @@ class Motor:
 
     __slots__ = (
         "_demand_n",
-        "_greatest_n",
+        "_driven_share",
         "_lag",
         "_nominal",
+        "_requested_n",
         "_speed_mps",
         "force_n",
+        "greatest_n",
         "loss_j",
         "power_w",
         "regeneration_j",
@@ -23,15 +25,26 @@ class Motor:
 
     def __init__(self, train: Train) -> None:
         self._nominal = train.motor
-        grip_n = train.adhesion * train.driven_share * train.weight_n
-        self._greatest_n = min(train.motor.force_kn * KILO, grip_n)
+        self._driven_share = train.driven_share
         self._lag = Lag(train.motor.lag_s)
-        self._demand_n = self._speed_mps = 0.0
+        self._requested_n = self._demand_n = self._speed_mps = 0.0
         self.force_n = self.power_w = 0.0
         self.loss_j = self.traction_j = self.regeneration_j = 0.0
+        self.set_grip(train.adhesion * train.weight_n)
+
+    @property
+    def is_asked_to_pull(self) -> bool:
+        return self._requested_n > 0
+
+    def set_grip(self, grip_n: float) -> None:
+        """`grip_n` is what the rails give all the axles together."""
+        self.greatest_n = most_n = min(self._nominal.force_kn * KILO, self._driven_share * grip_n)
+        self._lag.value = min(max(self._lag.value, -most_n), most_n)
+        self.request(self._requested_n)
 
     def request(self, force_n: float) -> None:
-        self._demand_n = min(max(force_n, -self._greatest_n), self._greatest_n)
+        self._requested_n = force_n
+        self._demand_n = min(max(force_n, -self.greatest_n), self.greatest_n)
 
     def respond(self, speed_mps: float, traction_cut: bool, step_s: float) -> None:
         """Set the force and the electrical power of the coming step."""

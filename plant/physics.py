@@ -8,17 +8,18 @@ from simpy import Environment, Event
 
 from ..scenarios.scenario import Scenario
 from ..scenarios.track import Track
-from ..scenarios.train import Train
-from ..scenarios.units import KILO
+from ..scenarios.truth import true_train
+from ..scenarios.units import KILO, KMH
 from .battery import Battery
 from .brake import Brake
 from .clock import CYCLE_TICKS, TICKS_PER_S, Process, ticks
 from .cooling import Cooling
 from .fuel_cell import FuelCell
+from .lineside import Lineside
 from .link import Link
 from .motion import Motion
 from .motor import Motor
-from .protection import InterventionLog, OverspeedTrip
+from .protection import InterventionLog, Trip
 from .records import Ledger
 
 
@@ -30,34 +31,45 @@ class Physics:
     """
 
     def __init__(self, env: Environment, scenario: Scenario) -> None:
-        train = _true_train(scenario)
+        train, initial = true_train(scenario), scenario.initial
         self._env = env
         self._reached: float = 0
         self._waiting: list[tuple[Callable[[], bool], Event]] = []
-        self.ambient_c = scenario.weather.ambient_at(0.0)
+        self.ambient_c = scenario.ambient_at(0.0)
         self.track = Track(scenario.route, train)
-        self.motion = Motion(train, self.track)
+        self.motion = Motion(
+            train, self.track, initial.position_m, initial.speed_kmh * KMH, scenario.initial_mass_kg
+        )
         self.motor = Motor(train)
         self.brake = Brake(train)
+        self.set_adhesion(train.adhesion)
         self.cooling = Cooling(train.cooling)
         self.fuel_cell = FuelCell(
             train.fuel_cell, scenario.initial_stack_c, scenario.initial_hydrogen_kg
         )
         self.battery = Battery(
             train.battery,
-            scenario.initial.soc,
+            initial.soc,
             scenario.initial_battery_c,
             scenario.plant.battery_heat_factor,
         )
         self.log = InterventionLog(env, self.motion)
-        self.overspeed = OverspeedTrip(self.track, self.motion, self.log)
+        self.lineside = Lineside(scenario.route, train, self.motion, self.brake)
+        self.trip = Trip(self.lineside, self.motion, self.log)
         auxiliary_w = train.auxiliary_kw * KILO
         self.link = Link(
             self.motor, self.cooling, self.fuel_cell, self.battery, auxiliary_w, self.log
         )
-        # The first sample comes before the first step, and its powers must balance too.
-        self._respond(0.0, 1 / TICKS_PER_S)
         env.process(self._run(scenario.plant.step_s))
+
+    def set_adhesion(self, adhesion: float) -> None:
+        self._adhesion = adhesion
+        self.motor.set_grip(adhesion * self.motion.weight_n)
+        self.brake.set_grip(adhesion * self.motion.weight_n)
+
+    def set_mass(self, mass_kg: float) -> None:
+        self.motion.set_mass(mass_kg)
+        self.set_adhesion(self._adhesion)
 
     def catch_up(self) -> None:
         """Bring the state up to the present."""
@@ -92,6 +104,8 @@ class Physics:
 
     def _run(self, longest_s: float) -> Process:
         """Cut each cycle into the fewest equal steps that are short enough."""
+        # The first sample comes before the first step, and its powers must balance too.
+        self._respond(self.motion.speed_mps, 1 / TICKS_PER_S)
         count = ceil(CYCLE_TICKS / ticks(longest_s))
         for length in cycle([(CYCLE_TICKS + i) // count for i in range(count)]):
             yield self._env.timeout(length)
@@ -99,7 +113,7 @@ class Physics:
 
     def _respond(self, speed_mps: float, step_s: float) -> None:
         """Settle the forces and powers that hold during one step."""
-        tripped = self.overspeed.tripped
+        tripped = self.trip.tripped
         self.motor.respond(speed_mps, tripped or self.motion.held, step_s)
         self.cooling.respond(self.battery.temperature_c, self.ambient_c, step_s)
         self.fuel_cell.respond(step_s)
@@ -120,21 +134,8 @@ class Physics:
         self.fuel_cell.advance(self.ambient_c, step_s)
         self.battery.advance(self.cooling.heat_w, self.ambient_c, step_s)
 
-        self.overspeed.check()
+        self.trip.check(step_s)
         for condition, event in self._waiting.copy():
             if condition():
                 self._waiting.remove((condition, event))
                 event.succeed()
-
-
-def _true_train(scenario: Scenario) -> Train:
-    train, truth = scenario.train, scenario.plant
-    return train.model_copy(
-        update={
-            "mass_kg": train.mass_kg * truth.mass_factor,
-            "davis_a_n": train.davis_a_n * truth.drag_factor,
-            "davis_b_ns_per_m": train.davis_b_ns_per_m * truth.drag_factor,
-            "davis_c_ns2_per_m2": train.davis_c_ns2_per_m2 * truth.drag_factor,
-            "auxiliary_kw": train.auxiliary_kw * truth.auxiliary_factor,
-        }
-    )

@@ -5,7 +5,7 @@ from math import isfinite
 from simpy import Environment
 
 from ..scenarios.scenario import Scenario
-from ..scenarios.units import HYDROGEN_J_PER_KG, KILO, KMH
+from ..scenarios.units import HYDROGEN_J_PER_KG, KILO, KMH, KWH
 from ..signals import Command, Measurement
 from .actuators import DelayLine
 from .clock import CYCLE_TICKS, TICKS_PER_S
@@ -13,8 +13,10 @@ from .journey import Journey
 from .physics import Physics
 from .protection import Cause
 from .records import Outcome, Sample
+from .ride import Ride
 from .sensors import Sensors
-from .weather import follow_weather
+from .watchdog import Watchdog
+from .world import World
 
 
 class Plant:
@@ -24,9 +26,11 @@ class Plant:
         train = scenario.train
         self._env = env = Environment()
         self._physics = physics = Physics(env, scenario)
+        self._world = World(env, scenario, physics)
         self._journey = Journey(env, scenario, physics)
+        self._watchdog = Watchdog(env, scenario, physics, self._journey)
         self._sensors = Sensors(env, scenario, physics)
-        env.process(follow_weather(env, scenario.weather, physics))
+        self._ride = Ride(physics.motion.speed_mps)
 
         catch_up = physics.catch_up
         self._motor = DelayLine(env, train.motor.delay_s, catch_up, physics.motor.request)
@@ -48,9 +52,22 @@ class Plant:
 
     def measure(self) -> Measurement:
         """The latest reading of every sensor."""
-        journey = self._journey
-        time_s = self._env.now / TICKS_PER_S
-        return self._sensors.measurement(time_s, journey.next_stop, journey.doors_open)
+        physics, sensors, world = self._physics, self._sensors, self._world
+        return Measurement._make(
+            (
+                self._env.now / TICKS_PER_S,
+                *sensors.readings,
+                self._journey.next_stop,
+                physics.motion.held,
+                sensors.odometer.balise_m,
+                physics.fuel_cell.available_w,
+                physics.cooling.available_w,
+                world.reported_adhesion,
+                physics.lineside.signal_m,
+                physics.lineside.restrictions,
+                world.solver_available,
+            )
+        )
 
     def step(self, command: Command) -> Measurement:
         """Send `command` to the actuators, and advance by `CYCLE_S`."""
@@ -62,6 +79,7 @@ class Plant:
         self._fuel_cell.send(command.fuel_cell_w)
         self._cooling.send(command.heat_removal_w)
         self._run_through(self._env.now + CYCLE_TICKS)
+        self._ride.record(self._physics.motion.speed_mps)
         return self.measure()
 
     def sample(self) -> Sample:
@@ -72,7 +90,7 @@ class Plant:
             time_s=self._env.now / TICKS_PER_S,
             position_m=position_m,
             speed_kmh=physics.motion.speed_mps / KMH,
-            speed_limit_kmh=physics.track.limit_mps(position_m) / KMH,
+            speed_limit_kmh=physics.lineside.track.limit_mps(position_m) / KMH,
             height_m=physics.track.height_m(position_m),
             motor_force_kn=physics.motor.force_n / KILO,
             brake_force_kn=physics.brake.force_n / KILO,
@@ -99,8 +117,16 @@ class Plant:
             ledger=physics.ledger(),
             max_battery_c=physics.battery.max_temperature_c,
             max_stack_c=physics.fuel_cell.max_stack_c,
-            max_overspeed_kmh=physics.overspeed.max_excess_mps / KMH,
+            max_overspeed_kmh=physics.trip.max_excess_mps / KMH,
+            unavoidable_overspeed_kmh=physics.trip.max_unavoidable_mps / KMH,
+            unavoidable_signal_passes=physics.lineside.unavoidable_passes,
             capacity_loss_percent=physics.battery.ageing.capacity_loss_percent,
+            battery_throughput_kwh=physics.battery.throughput_j / KWH,
+            fuel_cell_cycling_kw=physics.fuel_cell.cycling_w / KILO,
+            fuel_cell_restarts=physics.fuel_cell.restarts,
+            fuel_cell_derated_s=physics.fuel_cell.derated_s,
+            max_jerk_mps3=self._ride.max_jerk_mps3,
+            rms_jerk_mps3=self._ride.rms_jerk_mps3,
         )
 
     def _run_through(self, end: float) -> None:

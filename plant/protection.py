@@ -1,13 +1,13 @@
-"""The train's overspeed trip, and the log of every time that it overrides its controller."""
+"""The train's emergency brake, and the log of every time that it overrides its controller."""
 
 from enum import StrEnum
 from math import inf
 
 from simpy import Environment
 
-from ..scenarios.track import Track
 from ..scenarios.units import KMH
 from .clock import TICKS_PER_S, ticks
+from .lineside import Lineside
 from .motion import Motion
 from .records import Intervention
 
@@ -20,6 +20,7 @@ class Cause(StrEnum):
     """Why the protection acts."""
 
     OVERSPEED = "overspeed"
+    SIGNAL = "signal passed at danger"
     BATTERY_EMPTY = "battery at its least charge"
     BATTERY_FULL = "battery at its greatest charge"
     BATTERY_POWER = "battery power limit"
@@ -53,24 +54,44 @@ class InterventionLog:
         self._last_acted[cause] = now
 
 
-class OverspeedTrip:
-    """Trips at a margin above the speed limit, and resets once the train is under the limit."""
+class Trip:
+    """The emergency brake: for overspeed until under the limit, and for a signal until at rest."""
 
-    __slots__ = ("_log", "_motion", "_track", "max_excess_mps", "tripped")
+    __slots__ = (
+        "_lineside",
+        "_log",
+        "_motion",
+        "_overspeed",
+        "_to_a_stand",
+        "max_excess_mps",
+        "max_unavoidable_mps",
+        "tripped",
+    )
 
-    def __init__(self, track: Track, motion: Motion, log: InterventionLog) -> None:
-        self._track = track
+    def __init__(self, lineside: Lineside, motion: Motion, log: InterventionLog) -> None:
+        self._lineside = lineside
         self._motion = motion
         self._log = log
-        self.tripped = False
-        self.max_excess_mps = 0.0
+        self._overspeed = self._to_a_stand = self.tripped = False
+        self.max_excess_mps = self.max_unavoidable_mps = 0.0
 
-    def check(self) -> None:
-        excess_mps = self._motion.speed_mps - self._track.limit_mps(self._motion.position_m)
-        if excess_mps < 0:
-            self.tripped = False
-            return
-        self.max_excess_mps = max(self.max_excess_mps, excess_mps)
-        if self.tripped or excess_mps > _TRIP_MARGIN_MPS:
-            self.tripped = True
+    def check(self, step_s: float) -> None:
+        lineside, speed_mps = self._lineside, self._motion.speed_mps
+        if lineside.busy and lineside.advance(step_s):
+            self._to_a_stand = True
+        if self._to_a_stand:
+            self._log.note(Cause.SIGNAL)
+            self._to_a_stand = speed_mps > 0
+        limit_mps = lineside.track.limit_mps(self._motion.position_m)
+        self._overspeed = speed_mps >= limit_mps and self._judge(speed_mps, limit_mps)
+        self.tripped = self._overspeed or self._to_a_stand
+
+    def _judge(self, speed_mps: float, limit_mps: float) -> bool:
+        """Share an excess between physics and the controller, and say whether it trips."""
+        excused_mps = min(speed_mps, self._lineside.attainable_limit_mps())
+        self.max_unavoidable_mps = max(self.max_unavoidable_mps, excused_mps - limit_mps)
+        self.max_excess_mps = max(self.max_excess_mps, speed_mps - excused_mps)
+        trips = self._overspeed or speed_mps - excused_mps > _TRIP_MARGIN_MPS
+        if trips:
             self._log.note(Cause.OVERSPEED)
+        return trips

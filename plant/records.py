@@ -105,4 +105,13 @@ class Outcome:
     max_battery_c: float
     max_stack_c: float
     max_overspeed_kmh: float
+    """Beyond what physics could not have avoided."""
+    unavoidable_overspeed_kmh: float
+    unavoidable_signal_passes: int
     capacity_loss_percent: float
+    battery_throughput_kwh: float
+    fuel_cell_cycling_kw: float
+    fuel_cell_restarts: int
+    fuel_cell_derated_s: float
+    max_jerk_mps3: float
+    rms_jerk_mps3: float

@@ -7,12 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from simpy import Environment
 
+from ..scenarios.events import SensorFault, SensorName, of_kind
 from ..scenarios.scenario import Scenario
 from ..scenarios.train import Train
 from ..scenarios.units import KILO
 from ..signals import CYCLE_S, Measurement
 from .clock import Process, ticks
+from .odometry import Odometer
 from .physics import Physics
+from .sensor_faults import Misreading
 
 _RANGE_SHARE = 0.002  # assumed noise of the force and power sensors
 _NOISE_BLOCK = 1024
@@ -21,7 +24,7 @@ _NOISE_BLOCK = 1024
 class Sensor(NamedTuple):
     """One instrument, with white Gaussian noise."""
 
-    field: str
+    field: SensorName
     """The field of `Measurement` that it fills."""
     period_s: float
     deviation: float
@@ -30,17 +33,17 @@ class Sensor(NamedTuple):
     """Such a sensor reads exactly 0 when the truth is 0, and more than 0 otherwise."""
 
 
-def _fitted(train: Train, physics: Physics) -> list[Sensor]:
+def _fitted(train: Train, physics: Physics, odometer: Odometer) -> list[Sensor]:
     """The train's instruments. Every rate and deviation is assumed."""
-    motion, motor, brake, link = physics.motion, physics.motor, physics.brake, physics.link
+    motor, brake, link = physics.motor, physics.brake, physics.link
     battery, fuel_cell, cooling = physics.battery, physics.fuel_cell, physics.cooling
 
-    def transducer(field: str, kilo_range: float, truth: Callable[[], float]) -> Sensor:
+    def transducer(field: SensorName, kilo_range: float, truth: Callable[[], float]) -> Sensor:
         return Sensor(field, CYCLE_S, _RANGE_SHARE * kilo_range * KILO, truth)
 
     return [
-        Sensor("position_m", CYCLE_S, 0.1, lambda: motion.position_m),
-        Sensor("speed_mps", CYCLE_S, 0.02, lambda: motion.speed_mps, counts_pulses=True),
+        Sensor("position_m", CYCLE_S, 0.1, odometer.position_m),
+        Sensor("speed_mps", CYCLE_S, 0.02, odometer.speed_mps, counts_pulses=True),
         transducer("motor_force_n", train.motor.force_kn, lambda: motor.force_n),
         transducer("brake_force_n", train.brake_force_kn, lambda: brake.force_n),
         transducer("motor_w", train.motor.power_kw, lambda: motor.power_w),
@@ -54,6 +57,10 @@ def _fitted(train: Train, physics: Physics) -> list[Sensor]:
         Sensor("ambient_c", 5.0, 0.2, lambda: physics.ambient_c),
         Sensor("tank_kg", 10.0, 0.05, lambda: fuel_cell.tank_kg),
     ]
+
+
+def _slot(field: SensorName) -> int:
+    return Measurement._fields.index(field) - 1  # the time comes before the readings
 
 
 def _noise(seed: int, field: str, deviation: float) -> Iterator[float]:
@@ -71,24 +78,29 @@ class Sensors:
         self._physics = physics
         self._seed = scenario.seed
         self._noise_factor = scenario.plant.noise_factor
-        fitted = _fitted(scenario.train, physics)
-        self._readings = [0.0] * len(fitted)
+        self._faults = of_kind(scenario.events, SensorFault)
+        self.odometer = Odometer(scenario, physics.motion)
+        fitted = _fitted(scenario.train, physics, self.odometer)
+        self.readings = [0.0] * len(fitted)
+        """In the order of the fields of `Measurement`."""
         for period_s in sorted({sensor.period_s for sensor in fitted}):
             env.process(self._run(period_s, [s for s in fitted if s.period_s == period_s]))
 
-    def measurement(self, time_s: float, next_stop: int, doors_open: bool) -> Measurement:
-        return Measurement(time_s, *self._readings, next_stop, doors_open)  # type: ignore[arg-type, call-arg]
-
     def _run(self, period_s: float, sensors: list[Sensor]) -> Process:
-        period, readings = ticks(period_s), self._readings
+        period, readings = ticks(period_s), self.readings
         channels = [
             (
-                Measurement._fields.index(sensor.field) - 1,  # the time comes before the readings
+                _slot(sensor.field),
                 sensor.truth,
                 _noise(self._seed, sensor.field, sensor.deviation * self._noise_factor),
                 sensor.counts_pulses,
             )
             for sensor in sensors
+        ]
+        faulty = [
+            (_slot(sensor.field), Misreading(faults))
+            for sensor in sensors
+            if (faults := [fault for fault in self._faults if fault.sensor == sensor.field])
         ]
         while True:
             self._physics.catch_up()
@@ -98,4 +110,6 @@ class Sensors:
                 if counts_pulses:
                     reading = abs(reading) if value else 0.0
                 readings[slot] = reading
+            for slot, misreading in faulty:
+                readings[slot] = misreading.of(readings[slot], self._env.now)
             yield self._env.timeout(period)

@@ -7,19 +7,26 @@ import numpy as np
 from ..controller.records import Replan
 from ..plant.records import Outcome, Sample
 from ..scenarios.scenario import Scenario
+from ..scenarios.truth import true_train
 from ..scenarios.units import HYDROGEN_J_PER_KG
 from .run import Summary
 
 
 def corrected_hydrogen_kg(scenario: Scenario, hydrogen_kg: float, final_soc: float) -> float:
     """With the change of charge made good at the fuel cell's marginal efficiency."""
-    battery, fuel_cell = scenario.train.battery, scenario.train.fuel_cell
+    battery, fuel_cell = true_train(scenario).battery, scenario.train.fuel_cell
     missing_j = battery.stored_j(scenario.initial.soc) - battery.stored_j(final_soc)
     return hydrogen_kg + missing_j / fuel_cell.marginal_efficiency / HYDROGEN_J_PER_KG
 
 
 def summarise(
-    scenario: Scenario, last: Sample, outcome: Outcome, replans: Sequence[Replan], wall_s: float
+    scenario: Scenario,
+    last: Sample,
+    outcome: Outcome,
+    replans: Sequence[Replan],
+    wall_s: float,
+    *,
+    gave_up: str | None = None,
 ) -> Summary:
     calls, ledger = outcome.calls, outcome.ledger
     arrival_s = calls[-1].arrival_s if outcome.completed else None
@@ -47,4 +54,13 @@ def summarise(
         replan_ms_median=float(np.median(solve_ms)),
         replan_ms_p99=float(np.percentile(solve_ms, 99)),
         wall_s=wall_s,
+        gave_up=gave_up,
+        unavoidable_overspeed_kmh=outcome.unavoidable_overspeed_kmh,
+        unavoidable_signal_passes=outcome.unavoidable_signal_passes,
+        fuel_cell_derated_s=outcome.fuel_cell_derated_s,
+        fuel_cell_restarts=outcome.fuel_cell_restarts,
+        fuel_cell_cycling_kw=outcome.fuel_cell_cycling_kw,
+        battery_throughput_kwh=outcome.battery_throughput_kwh,
+        max_jerk_mps3=outcome.max_jerk_mps3,
+        rms_jerk_mps3=outcome.rms_jerk_mps3,
     )
