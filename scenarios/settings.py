@@ -4,14 +4,18 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from .controllers import Kind, Options
+from .rule_based import RuleBasedSettings
 from .section import Efficiency, NonNegative, Number, Positive, Section
 
 
 class ControllerSettings(Section):
     """The onboard controller."""
 
-    kind: Literal["mpc"] = "mpc"
-    """Which controller drives the train."""
+    kind: Kind = "mpc"
+    """mpc, open-loop, sequential, rule-based, flat-out, or a class of your own as module:Class."""
+    options: Options = Field(default_factory=dict)
+    """Settings for a class of your own: a table of numbers, text, booleans and lists of those."""
     period_s: Annotated[Number, Field(ge=0.1)] = 5.0
     """Time between re-plans."""
     latency_s: NonNegative | Literal["measured"] = 0.5
@@ -42,6 +46,7 @@ class ControllerSettings(Section):
     """Whether the plan keeps the fuel cell's stack under the temperature at which it is derated."""
     stack_margin_k: NonNegative = 1.0
     """How far below that temperature the plan stays."""
+    rule_based: RuleBasedSettings = RuleBasedSettings()
 
 
 class Output(Section):

@@ -1,0 +1,1 @@
+"""Drivers that use no solver: the yardsticks for the MPC, and its fallback."""
