@@ -1,7 +1,7 @@
 """Shares a force between motors and brake, and its power between fuel cell and battery."""
 
 from ..scenarios.train import Train
-from ..scenarios.units import KILO
+from ..scenarios.units import GRAVITY_MPS2, KILO
 from ..signals import Command
 from .demand import Demand
 from .estimator import Estimate
@@ -28,24 +28,27 @@ class Allocation:
         self._battery_w = BATTERY_POWER_SHARE * train.battery.power_kw * KILO
         self._fuel_cell_w = train.fuel_cell.max_kw * KILO
         self._brake_response_s = train.brake_delay_s + train.brake_lag_s
+        self._driven_mps2 = train.driven_share * GRAVITY_MPS2
         self._hold_n = _HOLD_WEIGHT_SHARE * train.weight_n
 
-    def command(self, force_n: float, demand: Demand, now: Estimate) -> Command:
-        motor, speed_mps = self._motor, now.speed_mps
+    def command(self, force_n: float, safe_n: float, demand: Demand, now: Estimate) -> Command:
+        motor, speed_mps, force_n = self._motor, now.speed_mps, min(force_n, safe_n)
+        grip_n = now.reading.reported_adhesion * self._driven_mps2 * now.mass_kg
+        most_n = min(motor.traction_limit_n(speed_mps), grip_n)
         discharge_w, recharge_w = self._battery_room(now)
         spare_w = now.reading.fuel_cell_w - now.base_load_w
-        if demand.hold:
+        if demand.hold and not speed_mps:
             motor_n = wanted_w = 0.0
             brake_n = self._hold_n + _HOLD_FACTOR * max(-now.resistance_n, 0.0)
         elif force_n >= 0:
             brake_n = 0.0
-            motor_n = min(force_n, motor.traction_limit_n(speed_mps))
+            motor_n = min(force_n, most_n)
             wanted_w = motor.electrical_w(motor_n, speed_mps)
             available_w = max(discharge_w + spare_w, 0.0)
             if wanted_w > available_w:
                 motor_n *= available_w / wanted_w
         else:
-            motor_n = -min(-force_n, motor.traction_limit_n(speed_mps), demand.most_regeneration_n)
+            motor_n = -min(-force_n, most_n, demand.most_regeneration_n)
             wanted_w = motor.electrical_w(motor_n, speed_mps)
             room_w = max(recharge_w - spare_w, 0.0)
             if -wanted_w > room_w:

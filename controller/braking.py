@@ -3,10 +3,11 @@
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ..scenarios.track import Track
+from ..scenarios.track import Restriction, Track
 from ..scenarios.train import Train
 from ..scenarios.units import GRAVITY_MPS2, KILO, Floats
 
@@ -16,11 +17,21 @@ _CRAWL_MPS = 1.0
 _CRAWL_MPS2 = 0.05
 
 
-def dependable_deceleration(train: Train, track: Track, adhesion: float) -> float:
+class Limits(NamedTuple):
+    """What may change the braking curves on the way."""
+
+    restrictions: tuple[Restriction, ...]
+    deceleration: float
+
+
+def dependable_deceleration(
+    train: Train, track: Track, adhesion: float, load_kg: float = 0.0
+) -> float:
     """What the stronger of the two brakes gives alone on level track, at any permitted speed."""
     regeneration_n = train.motor.traction_limit_n(max(track.limits_mps))
     force_n = max(train.brake_force_kn * KILO, regeneration_n)
-    return min(force_n, adhesion * train.weight_n) / train.inertia_kg
+    by_grip = adhesion * train.weight_n / train.inertia_kg
+    return min(force_n / (train.inertia_kg + load_kg), by_grip)
 
 
 class BrakingCurves:

@@ -1,10 +1,12 @@
 """The layer under every driving strategy: supervisor, stopping controller and allocation."""
 
-from ..scenarios.track import Track
+from math import inf
+
+from ..scenarios.track import Restriction, Track
 from ..scenarios.units import KMH
 from ..signals import Briefing, Command
 from .allocation import Allocation
-from .braking import BrakingCurves, dependable_deceleration
+from .braking import BrakingCurves, Limits, dependable_deceleration
 from .demand import Demand
 from .estimator import Estimate
 from .stopping import Stopping
@@ -13,28 +15,59 @@ from .supervisor import Supervisor
 _LIMIT_MARGIN_MPS = 0.4 * KMH
 # Where the supervisor is told that the stop is, once the stopping controller has taken it over.
 _FAR_AWAY_M = 1e8
+SHORT_OF_SIGNAL_M = 15.0
+# The curves are drawn again once the estimated mass has moved by this share.
+_MASS_STEP = 0.04
 
 
 class Drive:
     """Turns a demand into a command that keeps the speed limits, the stops and the battery."""
 
+    limits: Limits
+    """What the braking curves rest on now."""
+
     def __init__(self, briefing: Briefing, track: Track) -> None:
-        train = briefing.train
+        self._briefing, self._track = briefing, track
         self.stops_m = [stop.position_m for stop in briefing.stops]
-        self.deceleration = briefing.settings.brake_share * dependable_deceleration(
-            train, track, train.adhesion
-        )
-        curves = BrakingCurves(track, train, self.deceleration, _LIMIT_MARGIN_MPS)
-        self._supervisor = Supervisor(curves, train)
-        self._stopping = Stopping(train)
-        self._allocation = Allocation(train)
+        self._stopping = Stopping(briefing.train)
+        self._allocation = Allocation(briefing.train)
+        self._draw_curves((), inf, briefing.train.mass_kg)
+
+    @property
+    def deceleration(self) -> float:
+        return self.limits.deceleration
 
     def command(self, demand: Demand, now: Estimate) -> Command:
-        stop_m = self.stops_m[now.reading.next_stop]
+        reading = now.reading
+        mass_kg = max(now.mass_kg, self._briefing.train.mass_kg)
+        if (
+            reading.restrictions != self.limits.restrictions
+            or reading.reported_adhesion != self._reported_adhesion
+            or abs(mass_kg - self._mass_kg) > _MASS_STEP * mass_kg
+        ):
+            self._draw_curves(reading.restrictions, reading.reported_adhesion, mass_kg)
+
+        stop_m = self.stops_m[reading.next_stop]
+        if reading.signal_m <= stop_m + 1:
+            stop_m = reading.signal_m - SHORT_OF_SIGNAL_M - now.position_doubt_m
         force_n = self._stopping.force_n(now, stop_m, self.deceleration)
         if force_n is None:
             force_n = demand.force_n
         else:
             stop_m = _FAR_AWAY_M
         safe_n = self._supervisor.most_force_n(now, stop_m)
-        return self._allocation.command(min(force_n, safe_n), demand, now)
+        if now.lost:
+            safe_n = min(safe_n, -now.inertia_kg * self.deceleration)
+        return self._allocation.command(force_n, safe_n, demand, now)
+
+    def _draw_curves(
+        self, restrictions: tuple[Restriction, ...], reported_adhesion: float, mass_kg: float
+    ) -> None:
+        briefing, train = self._briefing, self._briefing.train
+        self._reported_adhesion, self._mass_kg = reported_adhesion, mass_kg
+        adhesion = min(reported_adhesion, train.adhesion)
+        dependable = dependable_deceleration(train, self._track, adhesion, mass_kg - train.mass_kg)
+        self.limits = Limits(restrictions, briefing.settings.brake_share * dependable)
+        track = Track(briefing.route, train, restrictions) if restrictions else self._track
+        curves = BrakingCurves(track, train, self.deceleration, _LIMIT_MARGIN_MPS)
+        self._supervisor = Supervisor(curves, train)

@@ -1,74 +1,159 @@
-"""The model-predictive controller: a slow planner over a fast tracker."""
+"""The model-predictive controller, a slow planner over a fast tracker, and two lesser forms."""
+
+from enum import Enum
 
 import numpy as np
 
-from ..scenarios.track import Track
-from ..signals import Briefing, Command, Measurement
+from ..scenarios.track import Restriction
+from ..signals import Briefing
+from .baselines.rule_based import CruiseAndCoast
+from .baselines.thermostat import thermostat_w
+from .delays import Delays
 from .demand import Demand
-from .drive import Drive
-from .estimator import Estimate, Estimator
-from .log import Log
+from .drive import SHORT_OF_SIGNAL_M
+from .estimator import Estimate
+from .onboard import Onboard
 from .planner.plan import Plan
-from .planner.replanner import Replanner
+from .planner.replanner import Query, Replanner
 from .records import Replan
+from .scheduling import SAME_TIME_S, Planner, SimulatedLatency
+from .state import State
 from .stopping import is_final_approach
 from .tracker import Tracker
 
-_SAME_TIME_S = 1e-6
+# Nobody knows when a signal will clear, so the plan passes it at a crawl.
+_CRAWL_MPS, _CRAWL_M = 2.0, 20.0
+_OUTLOOK_SHARES = np.linspace(0, 1, 25)
+_LEAST_OUTLOOK_S = 600.0
 
 
-class Mpc:
+class Mode(Enum):
+    """What drives the train, best first."""
+
+    NEW_PLAN = "back on new plans"
+    LAST_PLAN = "following the last plan"
+    RULES = "driving by rule"
+    STOP = "making a controlled stop"
+
+
+class Mpc(Onboard):
     """Re-plans the rest of the journey each period, and follows the latest plan in between."""
 
-    def __init__(self, briefing: Briefing) -> None:
-        self._briefing = briefing
-        self._track = Track(briefing.route, briefing.train)
-        self._drive = Drive(briefing, self._track)
-        self._replanner = Replanner(briefing, self._track, self._drive.deceleration)
-        self._estimator: Estimator | None = None
+    def __init__(self, briefing: Briefing, planner: Planner | None = None) -> None:
+        super().__init__(briefing)
+        self._planner = planner or SimulatedLatency(self.replanner(briefing), briefing.settings)
+        self._rules = CruiseAndCoast(briefing, self.track)
+        self._delays = Delays(briefing, self.log)
         self._tracker: Tracker | None = None
+        self._mode = Mode.NEW_PLAN
+        self._trouble: str | None = None
+        """Why the last attempt gave no plan."""
+        self._asked: Query | None = None
         self._due_s = 0.0
-        self._coming: tuple[float, Plan] | None = None
-        self.first_plan: Plan | None = None
-        self.replans: list[Replan] = []
 
-    def step(self, measurement: Measurement) -> Command:
-        if self._estimator is None:
-            self._estimator = Estimator(self._briefing, self._track, measurement, Log())
-        now = self._estimator.step(measurement)
-        time_s = measurement.time_s + _SAME_TIME_S
-        self._take_up_plan(time_s)
-        if self._coming is None and time_s >= self._due_s:
-            self._replan(self._estimator)
-            self._take_up_plan(time_s)
-        return self._drive.command(self._demand(now), now)
+    @staticmethod
+    def replanner(briefing: Briefing) -> Replanner:
+        return Replanner(briefing)
 
-    def _demand(self, now: Estimate) -> Demand:
-        if self._tracker is None:
-            return Demand(0.0, 0.0, float("inf"), 0.0, hold=True)
-        return self._tracker.demand(now, self._drive.stops_m)
+    @property
+    def cause_of_delay(self) -> str | None:
+        return self._delays.cause
 
-    def _replan(self, estimator: Estimator) -> None:
+    def demand(self, now: Estimate) -> Demand:
+        time_s = now.reading.time_s
+        if self._asked:
+            self._take_answer(time_s)
+        if self._asked is None and time_s + SAME_TIME_S >= self._due_s and not now.lost:
+            self._replan(now)
+
+        tracker, trouble = self._tracker, self._trouble
+        if now.lost:
+            self._enter(Mode.STOP, "neither speed nor position can be trusted")
+            return self._rules.demand(now)
+        if tracker and trouble is None:
+            self._enter(Mode.NEW_PLAN, "")
+        elif tracker and trouble:
+            if outdated := tracker.outdated(now):
+                self._tracker, trouble = None, f"{trouble}, and {outdated}"
+            else:
+                self._enter(Mode.LAST_PLAN, trouble)
+        if self._tracker:
+            return self._tracker.demand(now, self.drive.stops_m)
+        if trouble:
+            self._enter(Mode.RULES, trouble)
+        elif now.standing_at is not None:  # the first plan is on its way
+            return Demand(0.0, 0.0, np.inf, 0.0, hold=True)
+        return self._rules.demand(now)
+
+    def _enter(self, mode: Mode, reason: str) -> None:
+        if mode is not self._mode:
+            self._mode = mode
+            self.log.note(f"{reason}: {mode.value}" if reason else mode.value)
+
+    def _replan(self, now: Estimate) -> None:
         """Plan from the state at which the solve will be over."""
-        settings, now_s = self._briefing.settings, estimator.estimate.reading.time_s
-        last_solve_s = self.replans[-1].wall_ms / 1e3 if self.replans else 0.0
-        latency_s = last_solve_s if settings.latency_s == "measured" else settings.latency_s
-        state = estimator.predict(latency_s)
-        left_m = self._drive.stops_m[state.next_stop] - state.position_m
-        if state.dwell_left_s is None and is_final_approach(left_m, state.speed_mps):
-            return  # the stopping controller has the train; plan again from the platform
-        if state.dwell_left_s is not None and state.next_stop == len(self._drive.stops_m) - 1:
+        time_s, stops_m = now.reading.time_s, self.drive.stops_m
+        state = self.estimator.predict(self._planner.latency_s)
+        if state.dwell_left_s is None:
+            if is_final_approach(stops_m[state.next_stop] - state.position_m, state.speed_mps):
+                return  # the stopping controller has the train; plan again from the platform
+        elif state.next_stop == len(stops_m) - 1:
             return
-        plan, record = self._replanner.replan(state, estimator.conditions(np.zeros(1)))
-        self.replans.append(record)
-        self._due_s = now_s + settings.period_s
-        if plan:
-            took_s = record.wall_ms / 1e3 if settings.latency_s == "measured" else latency_s
-            self._coming = (now_s + took_s, plan)
-            self.first_plan = self.first_plan or plan
+        self._due_s = time_s + self.briefing.settings.period_s
+        if now.reading.solver_available:
+            self._delays.observe(now)
+            self._asked = self._query(state, now)
+            self._planner.ask(self._asked, time_s)
+            self._take_answer(time_s)
+        else:
+            self.replans.append(Replan.failed(state))
+            self._trouble = "the solver does not answer"
 
-    def _take_up_plan(self, time_s: float) -> None:
-        if self._coming and time_s >= self._coming[0]:
-            briefing, plan = self._briefing, self._coming[1]
-            self._tracker = Tracker(plan, briefing.train, briefing.settings.speed_gain_per_s)
-            self._coming = None
+    def _query(self, state: State, now: Estimate) -> Query:
+        limits = self.drive.limits
+        if now.reading.signal_m < self.track.length_m:
+            from_m = now.reading.signal_m - SHORT_OF_SIGNAL_M
+            crawl = Restriction(
+                from_m, from_m + _CRAWL_M - self.briefing.train.length_m, _CRAWL_MPS
+            )
+            limits = limits._replace(restrictions=(*limits.restrictions, crawl))
+        left_s = (self.briefing.stops[-1].arrival_s or 0.0) - state.time_s
+        times_s = state.time_s + max(left_s, _LEAST_OUTLOOK_S) * _OUTLOOK_SHARES
+        return Query(state, limits, self.estimator.conditions(times_s), times_s)
+
+    def _take_answer(self, time_s: float) -> None:
+        if answer := self._planner.answer(time_s):
+            self._asked = None
+            self.replans.append(answer.record)
+            self._trouble = None if answer.plan else "no solver found a plan"
+            if answer.plan:
+                self._follow(answer.plan)
+
+    def _follow(self, plan: Plan) -> None:
+        self._tracker = Tracker(plan, self.briefing.train, self.briefing.settings)
+        self.first_plan = self.first_plan or plan
+        self._delays.review(plan)
+
+
+class OpenLoop(Mpc):
+    """One plan at the start, and the same tracker."""
+
+    def _follow(self, plan: Plan) -> None:
+        super()._follow(plan)
+        self._due_s = np.inf
+
+
+class Sequential(Mpc):
+    """The paper's baseline: plans that know nothing of the battery's heat, then a thermostat.
+
+    What the thermostat cannot hold, `Drive` holds by derating the battery.
+    """
+
+    @staticmethod
+    def replanner(briefing: Briefing) -> Replanner:
+        return Replanner(briefing, plans_battery_heat=False)
+
+    def demand(self, now: Estimate) -> Demand:
+        train, settings = self.briefing.train, self.briefing.settings
+        cooling_w = thermostat_w(train, now.battery_c, settings.rule_based.thermostat_k)
+        return super().demand(now)._replace(heat_removal_w=cooling_w)

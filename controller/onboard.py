@@ -30,6 +30,11 @@ class Onboard(ABC):
         self.first_plan: Plan | None = None
         self._started = False
 
+    @property
+    def cause_of_delay(self) -> str | None:
+        """What has made the train late, if the strategy knows."""
+        return None
+
     def step(self, measurement: Measurement) -> Command:
         self.log.time_s = measurement.time_s
         if not self._started:

@@ -1,6 +1,9 @@
 """What the controller reports about its own work."""
 
 from dataclasses import dataclass
+from typing import Self
+
+from .state import State
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +23,10 @@ class Replan:
     time_gap: float
     link_gap: float
     charge_gap: float
+
+    @classmethod
+    def failed(cls, state: State, wall_ms: float = 0.0) -> Self:
+        return cls(state.time_s, state.position_m, "none", 0, 0, wall_ms, 0.0, 0.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,8 +1,10 @@
 """What the controller believes: where the train is now, and what it will meet."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from typing import Self
+
+import numpy as np
 
 from ..scenarios.train import Train
 from ..scenarios.units import KILO, Floats
@@ -60,3 +62,12 @@ class Conditions:
             cooling_max_w=train.cooling.max_kw * KILO,
             adhesion=train.adhesion,
         )
+
+    def resampled(self, from_s: Floats, to_s: Floats) -> Self:
+        """Conditions that are given at the times `from_s`, at the times `to_s`."""
+        varying = {
+            name: np.interp(to_s, from_s, values)
+            for name in self.__dataclass_fields__
+            if isinstance(values := getattr(self, name), np.ndarray)
+        }
+        return replace(self, **varying) if varying else self

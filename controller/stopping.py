@@ -50,10 +50,13 @@ class Stopping:
         self._motor_response_s = train.motor.delay_s + train.motor.lag_s
         self._brake_response_s = train.brake_delay_s + train.brake_lag_s
         self._curve: _Curve | None = None
+        self._stop_m = 0.0
 
     def force_n(self, now: Estimate, stop_m: float, firm_mps2: float) -> float | None:
         """The force to apply, or None while the train is not on its final approach."""
         distance_m = stop_m - now.position_m
+        if abs(stop_m - self._stop_m) > _APPROACH_M:
+            self._stop_m, self._curve = stop_m, None
         if not is_final_approach(distance_m, now.speed_mps):
             self._curve = None
             return None

@@ -28,12 +28,12 @@ class Supervisor:
 
     def _looking_ahead(self, response_s: float, now: Estimate, stop_m: float) -> tuple[float, bool]:
         curves = self._curves
-        ahead_m = now.position_m + now.speed_mps * (response_s + _CAUTION_S)
+        ahead_m = now.position_m + now.position_doubt_m + now.speed_mps * (response_s + _CAUTION_S)
         permitted_mps, falling = curves.speed_mps(ahead_m, stop_m)
-        limit_mps = curves.limit_mps(now.position_m)
+        limit_mps = curves.limit_mps(now.position_m - now.position_doubt_m)
         if limit_mps < permitted_mps:
             permitted_mps, falling = limit_mps, False
         acceleration = now.acceleration_mps2 if falling else max(now.acceleration_mps2, 0.0)
-        error_mps = permitted_mps - now.speed_mps - acceleration * response_s
+        error_mps = permitted_mps - now.speed_mps - now.speed_doubt_mps - acceleration * response_s
         steady_n = -now.inertia_kg * curves.deceleration if falling else now.resistance_n
         return steady_n + now.inertia_kg * _GAIN_PER_S * error_mps, falling

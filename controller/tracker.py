@@ -3,8 +3,9 @@
 from bisect import bisect_right
 from math import inf, sqrt
 
+from ..scenarios.settings import ControllerSettings
 from ..scenarios.train import Train
-from ..scenarios.units import KILO
+from ..scenarios.units import KILO, KWH
 from .demand import Demand
 from .estimator import Estimate
 from .planner.plan import Plan
@@ -16,15 +17,20 @@ _SLOW_MPS = 3.0
 # Below these shares of their limits, a plan's friction and battery power count as none.
 _NO_FRICTION = 0.01
 _NO_BATTERY = 0.002
+# A plan is outdated once the train is this far behind it.
+_STRAYED_S = 45.0
+_STRAYED_SOC = 0.04
 
 
 class Tracker:
     """One plan, read by position, so that a train that is late still brakes in the right place."""
 
-    def __init__(self, plan: Plan, train: Train, gain_per_s: float) -> None:
+    def __init__(self, plan: Plan, train: Train, settings: ControllerSettings) -> None:
         x, horizon = plan.x, plan.problem.horizon
         self._motor = train.motor
-        self._gain_per_s = gain_per_s
+        self._gain_per_s = settings.speed_gain_per_s
+        self._steady_fuel_cell = settings.fuel_cell_ramp_cost_g > 0
+        self._plan, self._battery = plan, train.battery
         self._lead_s = train.motor.delay_s + train.motor.lag_s
         self._no_friction_n = _NO_FRICTION * train.motor.force_kn * KILO
         self._no_battery_w = _NO_BATTERY * train.battery.power_kw * KILO
@@ -63,6 +69,19 @@ class Tracker:
         force_n = max(motor_n - friction_n + stiffness * error_mps, -most_braking_n)
         return self._demand(stage, force_n, most_regeneration_n)
 
+    def outdated(self, now: Estimate) -> str | None:
+        """Why the plan no longer fits the train, if it does not."""
+        plan, reading = self._plan, now.reading
+        stage = self._stage(now.position_m + reading.next_stop + 0.5 * reading.doors_open)
+        if reading.time_s > self._times_s[stage + 1] + _STRAYED_S:
+            return "the train is far behind its last plan"
+        gained = plan.x.charge[stage : stage + 2].min() - plan.x.charge[0]
+        gained_kwh = gained * plan.problem.energy_unit_j / KWH
+        planned_soc = plan.problem.state.soc + gained_kwh / self._battery.capacity_kwh
+        if now.soc < planned_soc - _STRAYED_SOC:
+            return "the charge is far below its last plan"
+        return None
+
     def _stage(self, progress_m: float) -> int:
         return bisect_right(self._progress_m, progress_m, 1, len(self._progress_m) - 1) - 1
 
@@ -76,8 +95,8 @@ class Tracker:
     def _demand(
         self, stage: int, force_n: float, regeneration_n: float, hold: bool = False
     ) -> Demand:
-        """The fuel cell leaves its planned power only to keep the battery from reversing."""
+        """Unless its changes are priced, the fuel cell moves to keep the battery from reversing."""
         planned_w, battery_w = self._fuel_cell_w[stage], self._battery_w[stage]
-        least_w = planned_w if battery_w < -self._no_battery_w else 0.0
-        most_w = planned_w if battery_w > self._no_battery_w else inf
+        least_w = planned_w if self._steady_fuel_cell or battery_w < -self._no_battery_w else 0.0
+        most_w = planned_w if self._steady_fuel_cell or battery_w > self._no_battery_w else inf
         return Demand(force_n, least_w, most_w, self._cooling_w[stage], regeneration_n, hold)

@@ -5,6 +5,7 @@ from time import perf_counter
 import numpy as np
 
 from ..controller.planner.plan import Plan
+from ..scenarios.powertrain import Battery
 from ..scenarios.scenario import Scenario
 from ..scenarios.track import Track
 from ..scenarios.units import KILO, KMH, Floats
@@ -16,9 +17,15 @@ def plan_journey(scenario: Scenario) -> PlanRecord:
     """The least hydrogen for the nominal train, on a fine grid and with no safety margins."""
     scenario = with_journey_time(scenario)
     started = perf_counter()
-    plan = nominal_journey(scenario).best_plan()
+    return record_of(nominal_journey(scenario).best_plan(), scenario, started)
+
+
+def record_of(
+    plan: Plan, scenario: Scenario, started: float, battery: Battery | None = None
+) -> PlanRecord:
+    """`started` is the `perf_counter` at the start of the solve."""
     solve_s = perf_counter() - started
-    trace = tabulate(plan, scenario)
+    trace = tabulate(plan, scenario, battery)
     summary = PlanSummary(
         hydrogen_kg=float(trace["hydrogen_kg"][-1]),
         journey_time_s=float(trace["time_s"][-1]),
@@ -31,9 +38,9 @@ def plan_journey(scenario: Scenario) -> PlanRecord:
     return PlanRecord(scenario=scenario, summary=summary, trace=trace)
 
 
-def tabulate(plan: Plan, scenario: Scenario) -> Table:
+def tabulate(plan: Plan, scenario: Scenario, battery: Battery | None = None) -> Table:
     """A row for each node. The last one repeats the means of the stage that ends there."""
-    x, problem, battery = plan.x, plan.problem, scenario.train.battery
+    x, problem, battery = plan.x, plan.problem, battery or scenario.train.battery
     track, positions_m = Track(scenario.route, scenario.train), problem.horizon.positions_m
 
     def kilowatts(energy: Floats) -> Floats:

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from time import perf_counter
 from typing import NamedTuple
 
-from ...controller.drive import Drive
 from ...controller.planner.assembly import assemble
 from ...controller.planner.conic import solve_conic
 from ...controller.planner.plan import Plan
@@ -14,7 +13,6 @@ from ...controller.planner.shift import shifted
 from ...controller.planner.statement import solve_statement
 from ...scenarios.errors import SolverError
 from ...scenarios.scenario import Scenario
-from ...scenarios.track import Track
 from ...simulation.briefing import brief
 from .ipopt import Ipopt
 from .recording import Call
@@ -33,9 +31,7 @@ class Method(Replanner):
     """The controller's own re-planner, for recorded states."""
 
     def __init__(self, scenario: Scenario) -> None:
-        briefing = brief(scenario)
-        track = Track(briefing.route, briefing.train)
-        super().__init__(briefing, track, Drive(briefing, track).deceleration)
+        super().__init__(brief(scenario))
         self.previous: Plan | None = None
         self.latest: Plan | None = None
         self.untimed_s = 0.0

@@ -15,13 +15,13 @@ from .program import Builder, Program
 from .variables import Counts, Per, Variables, declare, places
 
 X = Variables[Affine]
-NODE, STAGE, TIMED_NODE, JOURNEY = Per
+NODE, STAGE, TIMED_NODE, JOURNEY, _ = Per
 
 
 def assemble(problem: Problem) -> Program:
     x = _columns(problem.counts)
     rows = Builder(places(problem.counts)[-1].stop)
-    for piece in _motion, _limits, _link, _charge, _battery_heat, _timetable:
+    for piece in _motion, _limits, _link, _charge, _battery_heat, _stack_heat, _timetable:
         piece(rows, x, problem)
     for cost in objective(x, problem):
         rows.cost(*cost)
@@ -81,6 +81,9 @@ def _limits(rows: Builder, x: X, problem: Problem) -> None:
     rows.at_most("battery", STAGE, x.discharge + x.recharge - problem.battery.power * time)
     rows.at_least("cooling_least", STAGE, x.cooling)
     rows.at_most("cooling_most", STAGE, x.cooling - problem.heat.cooling_power * time)
+    if fuel_cell.most_energy is not None:
+        total = x.fuel_cell.summed_into(np.zeros(problem.horizon.stages, np.intp), 1)
+        rows.at_most("tank", JOURNEY, total, fuel_cell.most_energy)
 
 
 def _link(rows: Builder, x: X, problem: Problem) -> None:
@@ -104,8 +107,10 @@ def _charge(rows: Builder, x: X, problem: Problem) -> None:
     loss = x.charge[:-1] - after + taken
     rows.equal("initial_charge", JOURNEY, x.charge[:1], battery.initial)
     rows.square_over_at_most("charge", STAGE, battery.loss**0.5 * taken, x.duration, loss)
-    shifted = after + _every_stage(x.undercharge, problem)
-    rows.between("charge_window", STAGE, battery.least, shifted, battery.most)
+    rows.at_least(
+        "least_charge", STAGE, after + _every_stage(x.undercharge, problem), battery.least
+    )
+    rows.at_most("most_charge", STAGE, after, battery.most)
     rows.at_least("final_charge", JOURNEY, x.charge[-1:] + x.shortfall)
     rows.at_least("undercharge", JOURNEY, x.undercharge)
     rows.at_least("shortfall", JOURNEY, x.shortfall)
@@ -127,6 +132,26 @@ def _battery_heat(rows: Builder, x: X, problem: Problem) -> None:
         rows.square_over_at_most("heat", STAGE, current, x.duration, made)
     rows.at_most("temperature", STAGE, after - _every_stage(x.overheat, problem), heat.ceiling)
     rows.at_least("overheat", JOURNEY, x.overheat)
+
+
+def _stack_heat(rows: Builder, x: X, problem: Problem) -> None:
+    rows.at_least("stack_overheat", JOURNEY, x.stack_overheat)
+    stack, fit, count = problem.stack, problem.fuel_cell, problem.horizon.stages
+    if stack is None:
+        return
+    before = (-stack.capacity * x.stack[:-1]).summed_into(np.arange(1, count), count)
+    room = (
+        (stack.capacity + stack.radiator_per_kelvin) * x.stack
+        + before
+        - stack.capacity * stack.initial * (np.arange(count) == 0)
+        + (stack.radiator_at_limit - fit.idle) * x.duration
+        + (1 - fit.linear) * x.fuel_cell
+    )
+    rows.square_over_at_most(
+        "stack_heat", STAGE, fit.quadratic**0.5 * x.fuel_cell, x.duration, room
+    )
+    rows.at_least("stack_floor", STAGE, x.stack, stack.floor)
+    rows.at_most("stack", STAGE, x.stack - _every_stage(x.stack_overheat, problem), stack.ceiling)
 
 
 def _timetable(rows: Builder, x: X, problem: Problem) -> None:

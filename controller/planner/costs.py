@@ -5,6 +5,8 @@ To add a cost, write a function that returns its terms and list it in `objective
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..state import Values
 from .problem import Problem
 from .variables import Variables
@@ -14,6 +16,8 @@ X = Variables[Any]
 
 # Too small to move the optimum; it only picks one of several equally good plans.
 _TIE_BREAK = 1e-3
+# However short the first stage is, the change into it is taken to last this long.
+_QUICKEST_CHANGE = 0.2
 
 
 class Cost(NamedTuple):
@@ -25,7 +29,8 @@ class Cost(NamedTuple):
 
 
 def objective(x: X, problem: Problem) -> list[Cost]:
-    return [*hydrogen(x, problem), *penalties(x, problem), *tie_breaks(x, problem)]
+    pieces = hydrogen, battery_wear, fuel_cell_ramps, jerk, penalties, tie_breaks
+    return [cost for piece in pieces for cost in piece(x, problem)]
 
 
 def hydrogen(x: X, problem: Problem) -> list[Cost]:
@@ -38,11 +43,46 @@ def hydrogen(x: X, problem: Problem) -> list[Cost]:
     ]
 
 
+def battery_wear(x: X, problem: Problem) -> list[Cost]:
+    """A price on throughput, which capacity loss follows."""
+    weight = problem.gentleness.wear
+    return [Cost(weight, x.discharge + x.recharge)] if weight else []
+
+
+def fuel_cell_ramps(x: X, problem: Problem) -> list[Cost]:
+    """∫ (dP/dt)² dt. P = E/Δt is not convex, so it is linearised at half power."""
+    gentleness = problem.gentleness
+    if not gentleness.ramp:
+        return []
+    half = float(np.max(problem.fuel_cell.most_power)) / 2
+    above_half = (x.fuel_cell - half * x.duration) / problem.expected_duration
+    return _changes(gentleness.ramp, gentleness.fuel_cell_power - half, above_half, problem)
+
+
+def jerk(x: X, problem: Problem) -> list[Cost]:
+    """∫ (da/dt)² dt, where a = Δz / 2Δs."""
+    gentleness, motion, z = problem.gentleness, problem.motion, x.speed_squared
+    if not gentleness.jerk:
+        return []
+    acceleration = (z[1:] - z[:-1]) / (2 * motion.length + motion.standing)
+    return _changes(gentleness.jerk, gentleness.acceleration, acceleration, problem)
+
+
+def _changes(weight: float, present: float, values: Any, problem: Problem) -> list[Cost]:
+    """Each step of a value from stage to stage, squared, over the time between their middles."""
+    expected = problem.expected_duration
+    return [
+        Cost(weight, values[:1] - present, over=np.maximum(expected[:1], _QUICKEST_CHANGE)),
+        Cost(weight, values[1:] - values[:-1], over=(expected[1:] + expected[:-1]) / 2),
+    ]
+
+
 def penalties(x: X, problem: Problem) -> list[Cost]:
     """The price of each limit that is given up."""
     prices = problem.prices
     return [
         Cost(prices.overheat, x.overheat),
+        Cost(prices.stack_overheat, x.stack_overheat),
         Cost(prices.undercharge, x.undercharge),
         Cost(prices.late, x.late),
         Cost(prices.grace, x.grace),

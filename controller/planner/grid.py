@@ -62,7 +62,9 @@ class Grid:
         fine: Spacing,
         coarse: Spacing | None = None,
         curves: BrakingCurves | None = None,
+        gates: Sequence[tuple[float, float]] = (),
     ) -> None:
+        """A gate is a position and the time before which the train may not pass it."""
         stops_m = [stop.position_m for stop in stops]
         legs = [fine.nodes_m(*ends, track.limit_starts_m) for ends in pairwise(stops_m)]
         # Each stop has an arrival node, and each but the last a departure node after it.
@@ -91,6 +93,9 @@ class Grid:
                 self._latest[node] = stop.arrival_s
             if stop.departure_s is not None:
                 self._earliest[node + 1] = stop.departure_s
+        for position_m, opens_s in gates:
+            node = min(int(np.searchsorted(self._positions, position_m)), len(self._positions) - 2)
+            self._earliest[node] = max(self._earliest[node], opens_s)
         self._timed = np.isfinite(self._earliest) | np.isfinite(self._latest)
         self._timed[-1] = True
 

@@ -1,25 +1,26 @@
 """The whole journey, planned once on a fine grid with no margins."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ...scenarios.errors import ImpossibleTimetableError, InputError
-from ...scenarios.track import Track
+from ...scenarios.track import Restriction, Track
 from ...scenarios.units import KWH, Floats
 from ...signals import Briefing
 from ..state import Conditions, State
 from .assembly import assemble
 from .conic import solve_conic
 from .grid import Grid
-from .model import Model, Request, expected_durations_s
+from .model import Model
 from .plan import Plan
 from .policy import Policy
+from .request import Request, expected_durations_s
 from .spacing import Spacing
 
-Outlook = Callable[[Floats, Floats], Conditions]
-"""The conditions in each stage, given the time and the battery's temperature there."""
+Outlook = Callable[[Floats, Floats, Floats], Conditions]
+"""The conditions in each stage, given its time, position and battery temperature."""
 
 _FINE = Spacing(first_m=2.0, growth=0.1, longest_m=50.0)
 _ROUGH = Spacing(first_m=6.0, growth=0.4, longest_m=250.0)
@@ -31,22 +32,44 @@ _FLAT_OUT_TOLERANCE = 0.002
 class Journey:
     """One train on one route, from a known state through known conditions."""
 
-    def __init__(self, briefing: Briefing, start: State, outlook: Outlook) -> None:
+    def __init__(
+        self,
+        briefing: Briefing,
+        start: State,
+        outlook: Outlook,
+        restrictions: Sequence[Restriction] = (),
+        gates: Sequence[tuple[float, float]] = (),
+    ) -> None:
         self._briefing, self._start, self._outlook = briefing, start, outlook
-        self._track = Track(briefing.route, briefing.train)
-        policy = Policy(charge_before_time=True)
-        self.model = Model(briefing.train, max(self._track.limits_mps), briefing.final_soc, policy)
+        self._track = Track(briefing.route, briefing.train, restrictions)
+        self._gates = gates
+        stack_margin_k = 0.0 if briefing.settings.plan_stack_temperature else None
+        policy = Policy(charge_before_time=True, stack_margin_k=stack_margin_k)
+        self.model = Model(briefing, max(self._track.limits_mps), policy)
+
+    def rough_plan(self) -> Plan:
+        """Quick, and good enough to tell when the train is where."""
+        return self._solve(self._request(_ROUGH))
 
     def best_plan(self) -> Plan:
         """The least hydrogen that keeps the timetable and every limit."""
         from .statement import solve_statement  # CVXPY takes a second to import
 
-        rough = self._solve(self._request(_ROUGH))
-        problem = self.model.problem(self._request(_FINE, rough))
+        problem = self.model.problem(self._request(_FINE, self.rough_plan()))
         plan = Plan(problem, assemble(problem), solve_statement(problem))
         self._require_battery_limits(plan)
         if plan.lateness_s.max() > _ON_TIME_S:
             raise self._impossible(plan)
+        return plan
+
+    def best_effort(self) -> Plan:
+        """The same, but late if it must be.
+
+        The grid is fixed in space, so conditions that change in time take a round more to settle.
+        """
+        guide = self._solve(self._request(_ROUGH, self.rough_plan()))
+        plan = self._solve(self._request(_FINE, guide))
+        self._require_battery_limits(plan)
         return plan
 
     def least_time_s(self) -> float:
@@ -64,13 +87,13 @@ class Journey:
         ):
             waited_s = max(waited_s, earliest_s - elapsed_s[node - 1])
             if waited_s + elapsed_s[node - 1] > latest_s:
-                rough = self._solve(self._request(_ROUGH))
-                raise self._impossible(self._solve(self._request(_FINE, rough)))
+                raise self._impossible(self._solve(self._request(_FINE, self.rough_plan())))
 
     def _request(self, spacing: Spacing, guide: Plan | None = None) -> Request:
         """A guide, if there is one, says when the train is where and how warm its battery is."""
         start, train = self._start, self._briefing.train
-        horizon = Grid(self._track, train, self._briefing.stops, spacing).horizon(start)
+        grid = Grid(self._track, train, self._briefing.stops, spacing, gates=self._gates)
+        horizon = grid.horizon(start)
         if guide is None:
             durations_s = expected_durations_s(start, horizon)
             battery_c = np.full(horizon.stages, start.battery_c)
@@ -80,7 +103,8 @@ class Journey:
             temperatures = guide.x.temperature + train.battery.max_c
             battery_c = np.interp(horizon.progress_m[1:], along, temperatures)
         times_s = start.time_s + np.cumsum(durations_s) - durations_s / 2
-        return Request(start, horizon, self._outlook(times_s, battery_c), durations_s)
+        conditions = self._outlook(times_s, horizon.positions_m[:-1], battery_c)
+        return Request(start, horizon, conditions, durations_s)
 
     def _hurried(self, request: Request) -> Request:
         """The same request, due at the end at once and nowhere else."""
@@ -124,5 +148,5 @@ class Journey:
         if missing_kwh > 0.01:
             raise InputError(
                 f"No plan keeps the battery charged: the best is {missing_kwh:.1f} kWh short. "
-                f"Raise train.fuel_cell.max_kw or lower train.auxiliary_kw."
+                f"Raise train.fuel_cell.max_kw or the hydrogen in the tank, or lower the load."
             )

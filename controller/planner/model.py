@@ -1,16 +1,15 @@
 """The planner's model of the train: it turns a state and its conditions into a `Problem`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from ...scenarios.train import Train
-from ...scenarios.units import GRAVITY_MPS2, KILO, Floats
+from ...scenarios.units import GRAVITY_MPS2, HYDROGEN_J_PER_KG, KILO, KWH
+from ...signals import Briefing
 from ..state import Conditions, State, Values
 from .fits import fit_fuel_cell, fit_motor
-from .grid import Horizon
+from .heat import battery_heat, stack_heat
 from .policy import Policy
 from .problem import (
     LENGTH_UNIT_M,
@@ -18,40 +17,22 @@ from .problem import (
     TIME_UNIT_S,
     Battery,
     FuelCell,
-    Heat,
+    Gentleness,
     Link,
     Motion,
     Problem,
     Timetable,
 )
+from .request import Request
 
 # The energy unit, per kilogram of train: about 1 MJ for the HydroFLEX.
 _ENERGY_UNIT_J_PER_KG = 5.0
-# The temperature margin is released as a node comes within this time, down to this share of it.
-# The room that this frees absorbs small errors without a sudden change of plan.
-_MARGIN_RELEASE_S = 120.0
-_MARGIN_KEPT = 0.4
-# A battery above its ceiling is brought back with this share of the cooling.
-_RECOVERY_SHARE = 0.5
-
-
-@dataclass(frozen=True, slots=True)
-class Request:
-    """What one plan is asked for."""
-
-    state: State
-    horizon: Horizon
-    conditions: Conditions
-    expected_s: Floats
-    """A guess at the time of each stage."""
-
-
-def expected_durations_s(state: State, horizon: Horizon) -> Floats:
-    """Flat-out running, stretched to fill the time that is left."""
-    left_s = horizon.latest_s[-1] - state.time_s - horizon.dwells_s.sum()
-    stretch = max(left_s / horizon.flat_out_s.sum(), 1.0) if np.isfinite(left_s) else 1.0
-    durations: Floats = horizon.dwells_s + stretch * horizon.flat_out_s
-    return durations
+# The tank counts as plenty if it could feed full power for this multiple of the expected time.
+_TANK_SAFETY = 1.5
+# Assumed: a stack off its best temperature, or idling, gets this share of its marginal efficiency.
+_TANK_YIELD = 0.97
+# `fuel_cell_ramp_cost_g` is the price of this change within one unit of time.
+_RAMP_STEP_W = 100e3
 
 
 def _each(function: Callable[[float], float], values: Values) -> Values:
@@ -63,8 +44,9 @@ def _each(function: Callable[[float], float], values: Values) -> Values:
 class Model:
     """The nominal train with its convex fits, in the problem's units."""
 
-    def __init__(self, train: Train, top_speed_mps: float, final_soc: float, policy: Policy):
-        self.train = train
+    def __init__(self, briefing: Briefing, top_speed_mps: float, policy: Policy):
+        self.train = train = briefing.train
+        self._settings = briefing.settings
         self.policy = policy
         self.hydrogen = fit_fuel_cell(train.fuel_cell)
         self.motor = fit_motor(train.motor, top_speed_mps)
@@ -73,7 +55,7 @@ class Model:
         battery = train.battery
         margin = min(policy.soc_margin, (battery.soc_max - battery.soc_min) / 4)
         least_soc, most_soc = battery.soc_min + margin, battery.soc_max - margin
-        self.final_j = battery.stored_j(min(max(final_soc, least_soc), most_soc))
+        self.final_j = battery.stored_j(min(max(briefing.final_soc, least_soc), most_soc))
         self._least_charge, self._most_charge = self._charge(least_soc), self._charge(most_soc)
 
     def problem(self, request: Request) -> Problem:
@@ -87,9 +69,11 @@ class Model:
             expected_duration=request.expected_s / TIME_UNIT_S,
             motion=self._motion(request),
             link=self._link(request.conditions),
-            fuel_cell=self._fuel_cell(request.conditions),
+            fuel_cell=self._fuel_cell(request),
             battery=battery,
-            heat=self._heat(request, battery.loss),
+            heat=battery_heat(self.train.battery, request, self.policy, self._unit_j, battery.loss),
+            stack=stack_heat(self.train.fuel_cell, request, self.policy, self._unit_j),
+            gentleness=self._gentleness(request.state),
             timetable=timetable,
             prices=self.policy.prices(
                 waiting=waiting_w / self._unit_w,
@@ -117,6 +101,7 @@ class Model:
         # However fast the train is, the first stage may shed that speed: no state is infeasible.
         brake_work[0] += np.max(inertia) * ceiling[0] ** 2 / 2
         rises = (horizon.heights_m[1:] - horizon.heights_m[:-1]) / self._unit_j
+        air, wind_mps = train.davis_c_ns2_per_m2, conditions.headwind_mps
         return Motion(
             length=horizon.lengths_m / LENGTH_UNIT_M,
             dwell=horizon.dwells_s / TIME_UNIT_S,
@@ -124,9 +109,10 @@ class Model:
             free=free,
             ceiling=ceiling,
             inertia=inertia,
-            fixed_work=train.davis_a_n * drag + weight_n * rises,
-            work_per_speed=train.davis_b_ns_per_m * SPEED_UNIT_MPS * drag,
-            work_per_speed_squared=train.davis_c_ns2_per_m2 * SPEED_UNIT_MPS**2 * drag,
+            fixed_work=(train.davis_a_n + air * wind_mps * np.abs(wind_mps)) * drag
+            + weight_n * rises,
+            work_per_speed=(train.davis_b_ns_per_m + 2 * air * wind_mps) * SPEED_UNIT_MPS * drag,
+            work_per_speed_squared=air * SPEED_UNIT_MPS**2 * drag,
             motor_work=motor_n * per_newton,
             brake_work=brake_work,
         )
@@ -143,10 +129,15 @@ class Model:
             cooling_draw=1 / cop,
         )
 
-    def _fuel_cell(self, conditions: Conditions) -> FuelCell:
-        most = conditions.fuel_cell_max_w / self._unit_w
+    def _fuel_cell(self, request: Request) -> FuelCell:
+        fuel_cell = self.train.fuel_cell
+        most = request.conditions.fuel_cell_max_w / self._unit_w
+        tank_j = max(request.state.tank_kg, 0.0) * HYDROGEN_J_PER_KG
+        left_j = _TANK_YIELD * fuel_cell.marginal_efficiency * tank_j
+        plenty = left_j > _TANK_SAFETY * fuel_cell.max_kw * KILO * request.expected_s.sum()
         return FuelCell(
-            least_power=np.minimum(self.train.fuel_cell.min_kw * KILO / self._unit_w, most),
+            least_power=np.minimum(plenty * fuel_cell.min_kw * KILO / self._unit_w, most),
+            most_energy=None if plenty else left_j / self._unit_j,
             most_power=most,
             idle=self.hydrogen.idle_w / self._unit_w,
             linear=self.hydrogen.linear,
@@ -165,25 +156,15 @@ class Model:
             loss=resistance_ohm * self._unit_w / battery.open_circuit_v(soc) ** 2,
         )
 
-    def _heat(self, request: Request, loss: Values) -> Heat:
-        battery, conditions = self.train.battery, request.conditions
-        capacity_j = battery.heat_capacity_kj_per_k * KILO
-        initial = request.state.battery_c - battery.max_c
-        released = np.exp(-np.cumsum(request.expected_s) / _MARGIN_RELEASE_S)
-        ceiling = -self.policy.temperature_margin_k * (1 - (1 - _MARGIN_KEPT) * released)
-        removable_j = np.cumsum(conditions.cooling_max_w * request.expected_s)
-        recovering = initial - _RECOVERY_SHARE * removable_j / capacity_j
-        circuit, factor = battery.heat == "circuit", conditions.battery_heat_factor
-        leakage = battery.leakage_w_per_k
-        return Heat(
-            initial=initial,
-            ceiling=np.maximum(ceiling, recovering),
-            capacity=capacity_j / self._unit_j,
-            throughput=0.0 if circuit else factor * battery.throughput_heat_share,
-            circuit=factor * loss if circuit else None,
-            leakage_at_limit=leakage * (battery.max_c - conditions.ambient_c) / self._unit_w,
-            leakage_per_kelvin=leakage * request.expected_s / self._unit_j,
-            cooling_power=conditions.cooling_max_w / self._unit_w,
+    def _gentleness(self, state: State) -> Gentleness:
+        settings, gram = self._settings, HYDROGEN_J_PER_KG / KILO / self._unit_j
+        acceleration_unit = SPEED_UNIT_MPS / TIME_UNIT_S
+        return Gentleness(
+            wear=settings.battery_wear_cost_g_per_kwh * gram * self._unit_j / KWH,
+            ramp=settings.fuel_cell_ramp_cost_g * gram * (self._unit_w / _RAMP_STEP_W) ** 2,
+            jerk=settings.jerk_cost_g * gram * acceleration_unit**2,
+            fuel_cell_power=state.fuel_cell_w / self._unit_w,
+            acceleration=state.acceleration_mps2 / acceleration_unit,
         )
 
     def _timetable(self, request: Request) -> Timetable:

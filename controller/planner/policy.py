@@ -10,6 +10,7 @@ _LATE = 400.0
 _LEAST_WAITING = 0.02
 # Each rank is worth more than all that giving it up could gain for the ranks below.
 _UNDERCHARGE_PER_LATE = 3.0
+_STACK_OVERHEAT_PER_LATE = 20.0
 _OVERHEAT_PER_LATE = 200.0
 
 
@@ -24,6 +25,9 @@ class Policy:
     """The plan aims this far ahead of each due time, and gives that up at a moderate price."""
     charge_before_time: bool = False
     """Whether to be late rather than arrive short of charge."""
+    plans_battery_heat: bool = True
+    stack_margin_k: float | None = 0.0
+    """None leaves the stack's temperature out of the plan."""
 
     def prices(self, waiting: float, electricity: float, deadlines: int) -> Prices:
         """Exact penalties, from the hydrogen that waiting takes and that electricity costs."""
@@ -41,4 +45,5 @@ class Policy:
             surplus=0.1 * electricity,
             undercharge=undercharge,
             overheat=_OVERHEAT_PER_LATE * late * deadlines,
+            stack_overheat=_STACK_OVERHEAT_PER_LATE * late * deadlines,
         )

@@ -51,6 +51,20 @@ class FuelCell(NamedTuple):
     idle: float
     linear: float
     quadratic: float
+    most_energy: float | None
+    """What the hydrogen in the tank can give, or None if that is plenty."""
+
+
+class Stack(NamedTuple):
+    """The stack's heat balance with its radiator open. Temperatures are above its limit."""
+
+    initial: float
+    floor: float
+    """Below this the thermostat starts to shut."""
+    ceiling: Floats
+    capacity: float
+    radiator_at_limit: Values
+    radiator_per_kelvin: Floats
 
 
 class Battery(NamedTuple):
@@ -100,6 +114,17 @@ class Prices(NamedTuple):
     surplus: float
     undercharge: float
     overheat: float
+    stack_overheat: float
+
+
+class Gentleness(NamedTuple):
+    """The optional costs' weights, and the present values from which the first changes count."""
+
+    wear: float
+    ramp: float
+    jerk: float
+    fuel_cell_power: float
+    acceleration: float
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -116,7 +141,10 @@ class Problem:
     heat: Heat
     timetable: Timetable
     prices: Prices
+    gentleness: Gentleness
+    stack: Stack | None
+    """None if the stack's temperature is not planned, or cannot reach its limit."""
 
     @property
     def counts(self) -> Counts:
-        return Counts(self.horizon.stages, len(self.timetable.nodes))
+        return Counts(self.horizon.stages, len(self.timetable.nodes), self.stack is not None)

@@ -22,6 +22,7 @@ def shifted(previous: Plan, problem: Problem) -> tuple[Floats, Floats]:
         Per.NODE: np.concatenate([[0], stages + 1]),
         Per.TIMED_NODE: np.searchsorted(was[timed_was[:-1]], now[timed_now]),
         Per.JOURNEY: np.zeros(1, np.intp),
+        Per.STACK_STAGE: stages[: problem.counts.of(Per.STACK_STAGE)],
     }
     kinds = zip(places(previous.problem.counts), KINDS.values(), strict=True)
     primal = previous.solution.primal[np.concatenate([at.start + source[per] for at, per in kinds])]
@@ -34,6 +35,8 @@ def shifted(previous: Plan, problem: Problem) -> tuple[Floats, Floats]:
     x.charge[:] = np.interp(now, was, old.charge)
     x.temperature[:] = np.interp(now, was, old.temperature)
     x.charge[0], x.temperature[0] = problem.battery.initial, problem.heat.initial
+    if previous.problem.stack:
+        x.stack[:] = np.interp(now[1:], was, np.append(previous.problem.stack.initial, old.stack))
     x.speed_squared[:] = np.interp(now, was, old.speed_squared)
     x.speed_squared[0] = motion.ceiling[0] ** 2
     moved = now != was[source[Per.NODE]]

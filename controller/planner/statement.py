@@ -98,7 +98,8 @@ def charge_balance(x: X, problem: Problem) -> list[cp.Constraint]:
     return [
         x.charge[0] == battery.initial,
         square_over_at_most(cp.multiply(np.sqrt(battery.loss), given), x.duration, loss),
-        *between(battery.least, x.charge[1:] + x.undercharge, battery.most),
+        x.charge[1:] + x.undercharge >= battery.least,
+        x.charge[1:] <= battery.most,
         x.charge[-1] + x.shortfall >= 0,
         x.undercharge >= 0,
         x.shortfall >= 0,
@@ -124,6 +125,29 @@ def battery_heat_balance(x: X, problem: Problem) -> list[cp.Constraint]:
     ]
 
 
+def stack_heat_balance(x: X, problem: Problem) -> list[cp.Constraint]:
+    """The hydrogen's energy that is not electricity warms the stack, and the radiator cools it."""
+    stack, fit = problem.stack, problem.fuel_cell
+    if stack is None:
+        return [x.stack_overheat >= 0]
+    stored = stack.capacity * cp.diff(cp.hstack([stack.initial, x.stack]))
+    shed = cp.multiply(stack.radiator_at_limit, x.duration)
+    shed += cp.multiply(stack.radiator_per_kelvin, x.stack)
+    linear_heat = fit.idle * x.duration + (fit.linear - 1) * x.fuel_cell
+    curved = np.sqrt(fit.quadratic) * x.fuel_cell
+    return [
+        square_over_at_most(curved, x.duration, stored + shed - linear_heat),
+        x.stack >= stack.floor,
+        x.stack <= stack.ceiling + x.stack_overheat,
+        x.stack_overheat >= 0,
+    ]
+
+
+def hydrogen_in_the_tank(x: X, problem: Problem) -> list[cp.Constraint]:
+    most = problem.fuel_cell.most_energy
+    return [] if most is None else [cp.sum(x.fuel_cell) <= most]
+
+
 def timetable(x: X, problem: Problem) -> list[cp.Constraint]:
     """No departure before its time. An arrival after its time is priced."""
     times = problem.timetable
@@ -144,6 +168,8 @@ PHYSICS: tuple[Callable[[X, Problem], list[cp.Constraint]], ...] = (
     link_balance,
     charge_balance,
     battery_heat_balance,
+    stack_heat_balance,
+    hydrogen_in_the_tank,
     timetable,
 )
 
@@ -151,7 +177,7 @@ PHYSICS: tuple[Callable[[X, Problem], list[cp.Constraint]], ...] = (
 def solve_statement(problem: Problem) -> Solution:
     """Build the problem in CVXPY and solve it with Clarabel."""
     vector = cp.Variable(places(problem.counts)[-1].stop)
-    x = declare(problem.counts, vector.__getitem__)
+    x = declare(problem.counts, lambda place: vector[place] if place.stop > place.start else None)
     constraints = [constraint for piece in PHYSICS for constraint in piece(x, problem)]
     terms = []
     for weight, value, over in objective(x, problem):

@@ -20,6 +20,8 @@ class Per(Enum):
     STAGE = auto()
     TIMED_NODE = auto()
     JOURNEY = auto()
+    STACK_STAGE = auto()
+    """Each stage if the stack's temperature is planned, and nothing if not."""
 
 
 class Counts(NamedTuple):
@@ -27,12 +29,15 @@ class Counts(NamedTuple):
 
     stages: int
     timed_nodes: int
+    plans_stack: bool
 
     def of(self, per: Per) -> int:
         if per is Per.JOURNEY:
             return 1
         if per is Per.TIMED_NODE:
             return self.timed_nodes
+        if per is Per.STACK_STAGE:
+            return self.stages * self.plans_stack
         return self.stages + (per is Per.NODE)
 
 
@@ -60,6 +65,8 @@ class Variables(Generic[V]):
     recharge: Annotated[V, Per.STAGE]
     cooling: Annotated[V, Per.STAGE]
     """Heat removed from the battery."""
+    stack: Annotated[V, Per.STACK_STAGE]
+    """The stack's temperature at the end of the stage, above that at which it is derated."""
     clock: Annotated[V, Per.TIMED_NODE]
     """Time from the start of the plan."""
     # The rest are slacks: the amounts by which limits are given up.
@@ -71,6 +78,7 @@ class Variables(Generic[V]):
     """Charge missing at the end."""
     undercharge: Annotated[V, Per.JOURNEY]
     overheat: Annotated[V, Per.JOURNEY]
+    stack_overheat: Annotated[V, Per.JOURNEY]
 
 
 KINDS: dict[str, Per] = {

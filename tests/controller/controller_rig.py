@@ -14,7 +14,7 @@ from hydrail.controller.planner.assembly import assemble
 from hydrail.controller.planner.conic import solve_conic
 from hydrail.controller.planner.plan import Plan
 from hydrail.controller.planner.quadratic import Modeller
-from hydrail.controller.planner.replanner import Replanner
+from hydrail.controller.planner.replanner import Query, Replanner
 from hydrail.controller.planner.statement import solve_statement
 from hydrail.controller.state import Conditions, State
 from hydrail.plant import Plant
@@ -83,7 +83,8 @@ class Rig:
         self.train, self.stops = scenario.train, scenario.stops
         self.track = Track(scenario.route, scenario.train)
         briefing = brief(self.scenario)
-        self._replanner = Replanner(briefing, self.track, Drive(briefing, self.track).deceleration)
+        self._replanner = Replanner(briefing)
+        self._limits = Drive(briefing, self.track).limits
 
     def start(self, **changes):
         state = State(
@@ -133,14 +134,14 @@ class Rig:
         return plan.x.temperature + self.train.battery.max_c
 
     def problem(self, state):
-        return self._replanner.problem(state, self._conditions(state))
+        return self._replanner.problem(self._query(state))
 
     def horizon(self, state=None):
         return self.problem(state or self.start()).horizon
 
     def replan(self, state):
         """The plan and its record, warm-started from the previous call."""
-        return self._replanner.replan(state, self._conditions(state))
+        return self._replanner.replan(self._query(state))
 
     def by_clarabel(self, state):
         problem = self.problem(state)
@@ -151,9 +152,10 @@ class Rig:
         problem = self.problem(state)
         return Plan(problem, assemble(problem), solve_statement(problem))
 
-    def _conditions(self, state):
+    def _query(self, state):
         ambient_c = self.scenario.weather.ambient_at(state.time_s)
-        return Conditions.nominal(self.train, ambient_c, state.battery_c)
+        conditions = Conditions.nominal(self.train, ambient_c, state.battery_c)
+        return Query(state, self._limits, conditions, np.zeros(1))
 
 
 def objective(plan):

@@ -1,0 +1,95 @@
+"""Says why the plans run late, in the log and for the run's summary."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from ..signals import Briefing
+from .estimator import Estimate
+from .log import Log
+from .planner.plan import Plan
+from .planner.problem import TIME_UNIT_S
+
+# The rows of each limit, and a small amount by which it might be eased, in the problem's units.
+_LIMITS = {
+    "battery temperature limit": ("temperature", 1.0),
+    "stack temperature limit": ("stack", 1.0),
+    "battery charge limit": ("least_charge", 10.0),
+    "hydrogen in the tank": ("tank", 20.0),
+}
+# A limit takes the blame if easing it would save this much.
+_BLAME_S = 2.0
+_LATE_S = 5.0
+# A new forecast is logged once it differs from the last by this much, and by this share.
+_NEWS_S, _NEWS_SHARE = 15.0, 0.3
+_HELD_S = 2.0
+
+
+class Delays:
+    """Charges each rise in the planned lateness to what the train was meeting at the time."""
+
+    def __init__(self, briefing: Briefing, log: Log) -> None:
+        self._briefing, self._log = briefing, log
+        self._charged_s: dict[str, float] = defaultdict(float)
+        self._late_s = self._told_s = 0.0
+        self._free_s = 0.0
+        self._outside_cause: str | None = None
+        self._news: dict[str, object] = {}
+
+    @property
+    def cause(self) -> str | None:
+        """What has cost the most time."""
+        return max(self._charged_s, key=self._charged_s.__getitem__, default=None)
+
+    def observe(self, now: Estimate) -> None:
+        """Call this before each re-plan."""
+        reading, train = now.reading, self._briefing.train
+        if not reading.doors_open or now.dwell_left_s > 0:
+            self._free_s = reading.time_s
+        stop = self._briefing.stops[reading.next_stop]
+        held = reading.time_s > max(self._free_s, stop.departure_s or 0.0) + _HELD_S
+        news: dict[str, object] = {
+            "speed restriction": reading.restrictions,
+            "low adhesion": reading.reported_adhesion < train.adhesion,
+            "fuel cell short of power": reading.fuel_cell_available_w
+            < 950 * train.fuel_cell.max_kw,
+        }
+        causes = [name for name, value in news.items() if value and value != self._news.get(name)]
+        causes += ["signal at danger"] * (reading.signal_m < stop.position_m)
+        causes += [f"held at {stop.name}"] * held
+        self._news, self._outside_cause = news, causes[-1] if causes else None
+
+    def review(self, plan: Plan) -> None:
+        worst = int(np.argmax(plan.lateness_s))
+        late_s = float(plan.lateness_s[worst])
+        if late_s > self._late_s + 0.01:
+            self._charged_s[self._outside_cause or _binding_limit(plan)] += late_s - self._late_s
+        elif late_s < self._late_s:
+            for cause in self._charged_s:
+                self._charged_s[cause] *= max(late_s, 0.01) / self._late_s
+        self._late_s = max(late_s, 0.01)
+
+        if late_s < 1 and self._told_s:
+            self._told_s = 0.0
+            self._log.note("the timetable can be kept again")
+        elif late_s > _LATE_S and (
+            not self._told_s or abs(late_s - self._told_s) > max(_NEWS_S, _NEWS_SHARE * late_s)
+        ):
+            self._told_s = late_s
+            horizon = plan.problem.horizon
+            place_m = horizon.positions_m[horizon.timed_nodes[worst]]
+            stop = min(self._briefing.stops, key=lambda stop: abs(stop.position_m - place_m))
+            self._log.note(f"{self.cause}: expecting to be {late_s:.0f} s late at {stop.name}")
+
+
+def _binding_limit(plan: Plan) -> str:
+    """The limit whose multipliers say that easing it would save the most time."""
+    dual, families = plan.solution.dual, plan.program.families
+    assert dual is not None
+    per_price_s = TIME_UNIT_S / plan.problem.prices.late
+    saved_s = {"speed and power limits": _BLAME_S} | {
+        name: float(np.abs(dual[families[rows].rows]).sum()) * eased * per_price_s
+        for name, (rows, eased) in _LIMITS.items()
+        if rows in families
+    }
+    return max(saved_s, key=saved_s.__getitem__)
