@@ -28,6 +28,7 @@ class Axis:
     unit: float
     end: float
     stations: Sequence[tuple[str, float]]
+    start: float = 0.0
 
     def series(self, table: Table, values: Floats | str) -> tuple[Floats, Floats]:
         """The x and y of a line, from a column's name or from a value for each row."""
@@ -41,7 +42,7 @@ class Axis:
         for panel in panels:
             across = panel.get_xaxis_transform()
             panel.vlines(places, 0, 1, transform=across, color=PALE, linewidth=0.7, zorder=0.6)
-        panels[-1].set_xlim(0, self.end)
+        panels[-1].set_xlim(self.start, self.end)
         panels[-1].set_xlabel(self.label)
 
     @property
@@ -51,10 +52,10 @@ class Axis:
 
     def name_stations(self, panel: Axes) -> None:
         """Write above the panel as many names as fit, always with both ends."""
-        pitch = self.end * _NAME_PITCH_IN / PANEL_WIDTH_IN
-        first, *between, last = self.stations
-        named = [first]
-        for name, place in between:
+        pitch = (self.end - self.start) * _NAME_PITCH_IN / PANEL_WIDTH_IN
+        *before, last = self.stations
+        named = before[:1]
+        for name, place in before[1:]:
             nudged = max(place, named[-1][1] + pitch)
             if nudged - place <= pitch / 3 and last[1] - nudged >= pitch:
                 named.append((name, nudged))
@@ -75,9 +76,11 @@ class Axis:
 
 
 def by_distance(record: Record) -> Axis:
-    route = record.scenario.route
-    stations = [(name, position_m / KILO) for name, position_m in route.stations]
-    return Axis("Distance (km)", "position_m", KILO, route.length_m / KILO, stations)
+    route, start_m = record.scenario.route, record.scenario.initial.position_m
+    stations = [(name, at_m / KILO) for name, at_m in route.stations if at_m >= start_m]
+    return Axis(
+        "Distance (km)", "position_m", KILO, route.length_m / KILO, stations, start_m / KILO
+    )
 
 
 def by_time(record: Record) -> Axis:

@@ -41,6 +41,7 @@ class Page:
     title: str
     subtitle: str
     warning: str | None = None
+    caution: str | None = None
     scores: Sequence[Score]
     sections: Sequence[Section]
 

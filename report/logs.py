@@ -25,7 +25,7 @@ def calls_section(run: RunRecord) -> Section:
         "Dwell (s)",
         "Stop error (m)",
     )
-    calls = zip_longest(run.scenario.stops[1:], run.calls)
+    calls = zip_longest(run.scenario.stops_ahead, run.calls)
     return Section(
         "Station times",
         "Times are from the start of the journey. A stop error is positive beyond the mark.",
@@ -34,9 +34,9 @@ def calls_section(run: RunRecord) -> Section:
 
 
 def planned_calls_section(plan: PlanRecord) -> Section:
-    stops = plan.scenario.stops
+    stops = plan.scenario.stops_ahead
     rows = []
-    for stop in stops[1:]:
+    for stop in stops:
         arrival_s = planned_arrival_s(plan.trace, stop.position_m)
         leaves_s = None if stop is stops[-1] else planned_departure_s(plan.trace, stop.position_m)
         dwell = number(_difference(leaves_s, arrival_s), 1)

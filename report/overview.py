@@ -45,6 +45,8 @@ def _write_heading(figure: Figure, record: Record) -> None:
     colour = GREY
     if isinstance(record, RunRecord) and not record.summary.completed:
         line, colour = shortened(f"Not completed: {record.summary.failure}", 120), RED
+    elif isinstance(record, RunRecord) and record.summary.gave_up:
+        line, colour = shortened(f"Gave up: {record.summary.gave_up}", 120), RED
     left, inch = figure.axes[0].get_position().x0, 1 / figure.get_figheight()
     figure.text(left, 1 - 0.38 * inch, shortened(record.scenario.name, 70), size=15, weight="bold")
     figure.text(left, 1 - 0.64 * inch, line, size=10, color=colour)

@@ -12,6 +12,7 @@ from .logs import calls_section, planned_calls_section, protection_section
 from .scores import journey_line, plan_scores, run_scores
 from .solves import solves_section
 from .style import house_style
+from .timeline import timeline_section
 
 
 def to_html(record: Record) -> str:
@@ -25,10 +26,12 @@ def _run_page(run: RunRecord) -> Page:
         title=run.scenario.name,
         subtitle=journey_line(run.scenario),
         warning=None if run.summary.completed else f"Not completed: {run.summary.failure}",
+        caution=run.summary.gave_up and f"Gave up: {run.summary.gave_up}",
         scores=run_scores(run),
         sections=[
             *_journey_sections(run),
             _outcome_section(run),
+            timeline_section(run),
             calls_section(run),
             solves_section(run),
             protection_section(run),

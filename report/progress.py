@@ -36,19 +36,23 @@ def _with_bar(samples: Iterable[Sample], scenario: Scenario, console: Console) -
         TimeRemainingColumn(),
     )
     with Progress(*columns, console=console, transient=True, refresh_per_second=5) as bar:
-        task = bar.add_task(shortened(scenario.name, 24), total=scenario.route.length_m, state="")
+        task = bar.add_task(shortened(scenario.name, 24), total=1, state="")
         for sample in samples:
-            bar.update(task, completed=sample.position_m, state=_state(sample))
+            bar.update(task, completed=_share_done(sample, scenario), state=_state(sample))
             yield sample
 
 
 def _with_lines(samples: Iterable[Sample], scenario: Scenario) -> Iterator[Sample]:
     told = -1
     for sample in samples:
-        if (step := int(_LOG_LINES * sample.position_m / scenario.route.length_m)) > told:
+        if (step := int(_LOG_LINES * _share_done(sample, scenario))) > told:
             print(f"{step / _LOG_LINES:4.0%}  {_state(sample)}", file=sys.stderr)
             told = step
         yield sample
+
+
+def _share_done(sample: Sample, scenario: Scenario) -> float:
+    return (sample.position_m - scenario.initial.position_m) / scenario.distance_m
 
 
 def _state(sample: Sample) -> str:

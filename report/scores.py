@@ -22,10 +22,13 @@ class Score:
 
 
 def journey_line(scenario: Scenario) -> str:
-    stations = scenario.route.stations
+    stops = scenario.stops[scenario.first_stop :]
+    origin = stops[0].name
+    if not scenario.starts_standing:
+        origin = f"From km {number(scenario.initial.position_m / KILO, 1)}"
     return (
-        f"{stations[0][0]} to {stations[-1][0]}, {number(scenario.route.length_m / KILO, 1)} km, "
-        f"{len(stations)} stations, {scenario.weather.ambient_at(0.0):g} °C at the start"
+        f"{origin} to {stops[-1].name}, {number(scenario.distance_m / KILO, 1)} km, "
+        f"{counted(len(stops), 'station')}, {scenario.ambient_at(0.0):g} °C at the start"
     )
 
 
@@ -48,20 +51,24 @@ def run_scores(run: RunRecord) -> list[Score]:
         _battery(run),
         Score(
             "Stops made",
-            f"{served} of {len(run.scenario.stops) - 1}",
+            f"{served} of {len(run.scenario.stops_ahead)}",
             f"within {number(summary.max_stop_error_m, 2)} m of the mark" if served else "",
             alert=summary.missed_stops > 0 or summary.max_stop_error_m > _STOP_ERROR_M,
         ),
         Score(
             "Overspeed",
             f"{number(summary.max_overspeed_kmh, 1)} km/h",
-            "at most, above any limit",
+            f"besides {number(summary.unavoidable_overspeed_kmh, 1)} km/h that was unavoidable"
+            if summary.unavoidable_overspeed_kmh > _SHOWN_EXCESS
+            else "at most, above any limit",
             alert=summary.max_overspeed_kmh > _SHOWN_EXCESS,
         ),
         Score(
             "Protection",
             number(summary.protection_interventions),
-            "overrides of the controller",
+            f"besides {counted(summary.unavoidable_signal_passes, 'signal')} passed unavoidably"
+            if summary.unavoidable_signal_passes
+            else "overrides of the controller",
             alert=summary.protection_interventions > 0,
         ),
         Score(
@@ -71,12 +78,41 @@ def run_scores(run: RunRecord) -> list[Score]:
             f"{counted(summary.fallbacks, 'fallback')}",
             alert=summary.fallbacks > 0,
         ),
+        *_wear_and_comfort(run),
+    ]
+
+
+def _wear_and_comfort(run: RunRecord) -> list[Score]:
+    summary, derated_s = run.summary, run.summary.fuel_cell_derated_s
+    limit = f"limit {run.scenario.train.fuel_cell.max_c:g} °C"
+    return [
+        Score(
+            "Stack peak",
+            f"{number(summary.max_stack_c, 1)} °C",
+            f"{limit}, derated for {number(derated_s, 1)} s" if derated_s else limit,
+            alert=derated_s > 0,
+        ),
+        Score(
+            "Battery wear",
+            f"{number(summary.battery_throughput_kwh, 1)} kWh",
+            f"throughput; {number(summary.capacity_loss_percent, 3)}% of capacity lost",
+        ),
+        Score(
+            "Fuel-cell wear",
+            f"{number(summary.fuel_cell_cycling_kw)} kW",
+            f"of power changes; {counted(summary.fuel_cell_restarts, 'restart')}",
+        ),
+        Score(
+            "Jerk",
+            f"{number(summary.max_jerk_mps3, 2)} m/s³",
+            f"at most; {number(summary.rms_jerk_mps3, 3)} m/s³ rms",
+        ),
     ]
 
 
 def plan_scores(plan: PlanRecord) -> list[Score]:
     summary = plan.summary
-    per_km = summary.hydrogen_kg / (plan.scenario.route.length_m / KILO)
+    per_km = summary.hydrogen_kg / (plan.scenario.distance_m / KILO)
     return [
         Score("Hydrogen", f"{number(summary.hydrogen_kg, 3)} kg", f"{number(per_km, 3)} kg per km"),
         Score(

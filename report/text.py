@@ -12,6 +12,8 @@ def describe_run(run: RunRecord) -> str:
     lines = _heading(run.scenario)
     if not run.summary.completed:
         lines.append(printable(f"NOT COMPLETED: {run.summary.failure}"))
+    if run.summary.gave_up:
+        lines.append(printable(f"Gave up: {run.summary.gave_up}"))
     rows = [
         (f"{'!' if score.alert else ' '} {score.label}", score.value, score.note)
         for score in run_scores(run)

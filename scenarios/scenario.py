@@ -57,6 +57,11 @@ class Scenario(Section):
         """The stops that the train has to reach."""
         return self.stops[self.first_stop + self.starts_standing :]
 
+    @property
+    def distance_m(self) -> float:
+        """From the start of the journey to the end of the route."""
+        return self.route.length_m - self.initial.position_m
+
     def ambient_at(self, time_s: float) -> float:
         """The true air temperature: the weather's, unless an event overrides it."""
         steps = in_force(self.events, Ambient, time_s)

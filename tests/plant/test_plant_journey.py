@@ -71,8 +71,7 @@ def test_a_stranded_train_fails_with_the_reason():
     plant = make(initial={"soc": 0.2, "hydrogen_kg": 0})
     assert until(plant, PULL, lambda m: plant.finished, within_s=2000).time_s == 60
     assert plant.outcome().failure == (
-        "no progress for 30 minutes, at 0 m, short of End: "
-        "hydrogen tank empty; battery at its least charge"
+        "stranded, at 0 m, short of End: hydrogen tank empty; battery at its least charge"
     )
 
 

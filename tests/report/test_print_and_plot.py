@@ -16,7 +16,7 @@ from hydrail.report.wording import clock, number
 def test_a_run_prints_its_scores_in_a_few_lines(short_run):
     text = str(short_run)
     assert f"{short_run.summary.hydrogen_kg:.3f} kg" in text
-    assert len(text.splitlines()) < 15
+    assert len(text.splitlines()) < 18
 
 
 def test_a_broken_limit_is_flagged(short_run):

@@ -49,6 +49,7 @@ def test_the_report_has_every_section_and_the_headline(page, short_run):
         "Charge",
         "Temperatures",
         "Plan against outcome",
+        "Events and log",
         "Station times",
         "Solve times",
         "Protection",
