@@ -1,0 +1,35 @@
+"""The estimator's answer."""
+
+from dataclasses import dataclass
+
+from ...signals import Measurement
+
+
+@dataclass(slots=True, kw_only=True)
+class Estimate:
+    """The train now, as well as the controller knows it."""
+
+    reading: Measurement
+    """The latest one, with an estimate in place of each value that is not plausible."""
+    position_m: float
+    speed_mps: float
+    acceleration_mps2: float = 0.0
+    inertia_kg: float
+    resistance_n: float = 0.0
+    """Drag, gravity and whatever else holds the train back."""
+    soc: float
+    battery_c: float
+    ambient_c: float
+    base_load_w: float
+    """Auxiliaries and cooling."""
+    standing_at: int | None = None
+    """The stop at whose platform the train stands."""
+    dwell_left_s: float = 0.0
+    mass_kg: float
+    stack_c: float
+    speed_doubt_mps: float = 0.0
+    """How much faster than `speed_mps` the train may be, beyond the usual noise."""
+    position_doubt_m: float = 0.0
+    """How much further on than `position_m` it may be, beyond the usual noise."""
+    lost: bool = False
+    """Too little is known of the train's motion to drive on."""

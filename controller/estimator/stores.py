@@ -1,0 +1,116 @@
+"""The models behind the slow gauges: charge, battery heat, stack heat and hydrogen."""
+
+from ...scenarios.units import HYDROGEN_J_PER_KG, KILO
+from ...signals import Briefing, Measurement
+from ..log import Log
+from . import noise
+from .gauge import Gauge, Tuning
+from .link import Link
+from .steady import Steady
+
+# All assumed.
+_CHARGE = Tuning(
+    name="state of charge",
+    least=-0.02,
+    most=1.02,
+    noise=noise.SOC,
+    wander=2e-5,
+    factor_deviation=0.15,
+    factor_wander=1e-4,
+)
+_BATTERY_HEAT = Tuning(
+    name="battery temperature",
+    least=-70.0,
+    most=120.0,
+    noise=noise.TEMPERATURE_K,
+    wander=0.003,
+    factor_deviation=0.2,
+    factor_wander=3e-4,
+    caution=1.5,
+)
+_STACK_HEAT = Tuning(
+    name="stack temperature",
+    least=-70.0,
+    most=200.0,
+    noise=noise.TEMPERATURE_K,
+    wander=0.1,
+    factor_deviation=0.05,
+    factor_wander=1e-4,
+)
+_SHUT_RADIATOR_SHARE = 0.02
+_HEAT_BAND = 0.03
+# With no first reading, the battery is taken to be this far under its limit.
+_UNKNOWN_MARGIN_K = 0.5
+
+
+class Stores:
+    """Sums the powers of each cycle, and steps the gauges once a second."""
+
+    def __init__(self, briefing: Briefing, first: Measurement, ambient_c: float, log: Log) -> None:
+        self._train = train = briefing.train
+        usual_soc, warm_c = briefing.final_soc, train.fuel_cell.operating_c
+        self.charge = Gauge(_CHARGE, first.soc, usual_soc, usual_soc, log)
+        hot_c = train.battery.max_c - _UNKNOWN_MARGIN_K
+        self.battery = Gauge(_BATTERY_HEAT, first.battery_c, ambient_c, hot_c, log)
+        self.stack = Gauge(_STACK_HEAT, first.stack_c, warm_c, warm_c, log)
+        hydrogen = Tuning(
+            name="hydrogen tank",
+            least=-1.0,
+            most=train.fuel_cell.tank_kg + 1.0,
+            noise=noise.TANK_KG,
+            wander=0.025,
+            factor_deviation=0.05,
+            factor_wander=1e-4,
+        )
+        full_kg = train.fuel_cell.tank_kg if first.fuel_cell_available_w else 0.0
+        self.tank = Gauge(hydrogen, first.tank_kg, full_kg, full_kg, log)
+        self.heat_factor = Steady(1.0, _HEAT_BAND)
+        self._removal_w = 0.0
+        self._clear()
+
+    def add(self, link: Link, step_s: float) -> None:
+        battery_j = link.battery_w * step_s
+        self._elapsed_s += step_s
+        self._battery_j += battery_j
+        self._throughput_j += abs(battery_j)
+        self._squared_w2s += battery_j * link.battery_w
+        self._cooling_j += link.cooling_w * step_s
+        self._fuel_cell_j += link.fuel_cell_w * step_s
+
+    def step(self, reading: Measurement, ambient_c: float) -> None:
+        self._step_battery(reading, ambient_c, self._elapsed_s)
+        self._step_fuel_cell(reading, ambient_c, self._elapsed_s)
+        self.heat_factor.follow(self.battery.factor, self.battery.factor_deviation / 2)
+        self._clear()
+
+    def _clear(self) -> None:
+        self._elapsed_s = self._battery_j = self._throughput_j = self._squared_w2s = 0.0
+        self._cooling_j = self._fuel_cell_j = 0.0
+
+    def _step_battery(self, reading: Measurement, ambient_c: float, step_s: float) -> None:
+        battery, battery_c = self._train.battery, self.battery.level
+        volts = battery.open_circuit_v(self.charge.level)
+        loss_j = battery.resistance_at(battery_c) * self._squared_w2s / volts**2
+        drawn = (self._battery_j + loss_j) / (volts * battery.charge_coulombs)
+        self.charge.step(reading.soc, -drawn, 0.0, step_s)
+
+        circuit = battery.heat == "circuit"
+        heat_j = loss_j if circuit else battery.throughput_heat_share * self._throughput_j
+        cop = self._train.cooling.cop_at(self._removal_w, ambient_c)
+        self._removal_w = min(cop * self._cooling_j / step_s, self._train.cooling.max_kw * KILO)
+        lost_j = (self._removal_w + battery.leakage_w_per_k * (battery_c - ambient_c)) * step_s
+        capacity = battery.heat_capacity_kj_per_k * KILO
+        self.battery.step(reading.battery_c, heat_j / capacity, -lost_j / capacity, step_s)
+
+    def _step_fuel_cell(self, reading: Measurement, ambient_c: float, step_s: float) -> None:
+        fuel_cell, stack_c = self._train.fuel_cell, self.stack.level
+        power_w = max(self._fuel_cell_j / step_s, 0.0)
+        hydrogen_w = fuel_cell.hydrogen_w(power_w)
+        self.tank.step(reading.tank_kg, -hydrogen_w * step_s / HYDROGEN_J_PER_KG, 0.0, step_s)
+
+        # Assumed: the thermostat is fully open half way to the temperature limit.
+        opening = 2 * (stack_c - fuel_cell.operating_c) / (fuel_cell.max_c - fuel_cell.operating_c)
+        opening = min(max(opening, _SHUT_RADIATOR_SHARE), 1.0)
+        shed_w = opening * fuel_cell.radiator_kw_per_k * KILO * (stack_c - ambient_c)
+        per_w = step_s / (fuel_cell.heat_capacity_kj_per_k * KILO)
+        self.stack.step(reading.stack_c, (hydrogen_w - power_w) * per_w, -shed_w * per_w, step_s)
