@@ -42,7 +42,7 @@ class Delays:
         return max(self._charged_s, key=self._charged_s.__getitem__, default=None)
 
     def observe(self, now: Estimate) -> None:
-        """Call this before each re-plan."""
+        """Call this whenever a re-plan is due."""
         reading, train = now.reading, self._briefing.train
         if not reading.doors_open or now.dwell_left_s > 0:
             self._free_s = reading.time_s
@@ -57,7 +57,9 @@ class Delays:
         causes = [name for name, value in news.items() if value and value != self._news.get(name)]
         causes += ["signal at danger"] * (reading.signal_m < stop.position_m)
         causes += [f"held at {stop.name}"] * held
-        self._news, self._outside_cause = news, causes[-1] if causes else None
+        self._news = news
+        if causes:
+            self._outside_cause = causes[-1]
 
     def review(self, plan: Plan) -> None:
         worst = int(np.argmax(plan.lateness_s))
@@ -67,7 +69,7 @@ class Delays:
         elif late_s < self._late_s:
             for cause in self._charged_s:
                 self._charged_s[cause] *= max(late_s, 0.01) / self._late_s
-        self._late_s = max(late_s, 0.01)
+        self._late_s, self._outside_cause = max(late_s, 0.01), None
 
         if late_s < 1 and self._told_s:
             self._told_s = 0.0

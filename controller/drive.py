@@ -37,7 +37,8 @@ class Drive:
     def deceleration(self) -> float:
         return self.limits.deceleration
 
-    def command(self, demand: Demand, now: Estimate) -> Command:
+    def heed(self, now: Estimate) -> None:
+        """Draw the braking curves again if the line or the train has changed."""
         reading = now.reading
         mass_kg = max(now.mass_kg, self._briefing.train.mass_kg)
         if (
@@ -47,6 +48,8 @@ class Drive:
         ):
             self._draw_curves(reading.restrictions, reading.reported_adhesion, mass_kg)
 
+    def command(self, demand: Demand, now: Estimate) -> Command:
+        reading = now.reading
         stop_m = self.stops_m[reading.next_stop]
         if reading.signal_m <= stop_m + 1:
             stop_m = reading.signal_m - SHORT_OF_SIGNAL_M - now.position_doubt_m

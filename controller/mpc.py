@@ -70,9 +70,7 @@ class Mpc(Onboard):
         if now.lost:
             self._enter(Mode.STOP, "neither speed nor position can be trusted")
             return self._rules.demand(now)
-        if tracker and trouble is None:
-            self._enter(Mode.NEW_PLAN, "")
-        elif tracker and trouble:
+        if tracker and trouble:
             if outdated := tracker.outdated(now):
                 self._tracker, trouble = None, f"{trouble}, and {outdated}"
             else:
@@ -100,8 +98,8 @@ class Mpc(Onboard):
         elif state.next_stop == len(stops_m) - 1:
             return
         self._due_s = time_s + self.briefing.settings.period_s
+        self._delays.observe(now)
         if now.reading.solver_available:
-            self._delays.observe(now)
             self._asked = self._query(state, now)
             self._planner.ask(self._asked, time_s)
             self._take_answer(time_s)
@@ -130,8 +128,13 @@ class Mpc(Onboard):
                 self._follow(answer.plan)
 
     def _follow(self, plan: Plan) -> None:
-        self._tracker = Tracker(plan, self.briefing.train, self.briefing.settings)
+        before, self._tracker = (
+            self._tracker,
+            Tracker(plan, self.briefing.train, self.briefing.settings),
+        )
+        self._tracker.force_n = before.force_n if before else 0.0
         self.first_plan = self.first_plan or plan
+        self._enter(Mode.NEW_PLAN, "")
         self._delays.review(plan)
 
 

@@ -42,6 +42,7 @@ class Onboard(ABC):
             self._started = True
         now = self.estimator.step(measurement)
         self.log.position_m = now.position_m
+        self.drive.heed(now)
         return self.drive.command(self.demand(now), now)
 
     @abstractmethod

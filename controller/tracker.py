@@ -6,6 +6,7 @@ from math import inf, sqrt
 from ..scenarios.settings import ControllerSettings
 from ..scenarios.train import Train
 from ..scenarios.units import KILO, KWH
+from ..signals import CYCLE_S
 from .demand import Demand
 from .estimator import Estimate
 from .planner.plan import Plan
@@ -20,6 +21,11 @@ _NO_BATTERY = 0.002
 # A plan is outdated once the train is this far behind it.
 _STRAYED_S = 45.0
 _STRAYED_SOC = 0.04
+# Where changes are priced, the tracker must not add its own: it holds the fuel cell closer to the
+# plan, and eases the steps of force between stages. At these prices it does so by half.
+_HALF_STEADY_G = 0.1
+_HALF_EASED_G = 10.0
+_LONGEST_EASING_S = 1.5
 
 
 class Tracker:
@@ -29,9 +35,14 @@ class Tracker:
         x, horizon = plan.x, plan.problem.horizon
         self._motor = train.motor
         self._gain_per_s = settings.speed_gain_per_s
-        self._steady_fuel_cell = settings.fuel_cell_ramp_cost_g > 0
+        ramp_g, jerk_g = settings.fuel_cell_ramp_cost_g, settings.jerk_cost_g
+        self._steadiness = ramp_g / (ramp_g + _HALF_STEADY_G)
+        easing_s = _LONGEST_EASING_S * jerk_g / (jerk_g + _HALF_EASED_G)
+        self._easing = CYCLE_S / (CYCLE_S + easing_s)
+        self.force_n = 0.0
+        """The last one demanded. A new plan's tracker carries on from it."""
         self._plan, self._battery = plan, train.battery
-        self._lead_s = train.motor.delay_s + train.motor.lag_s
+        self._lead_s = train.motor.delay_s + train.motor.lag_s + easing_s
         self._no_friction_n = _NO_FRICTION * train.motor.force_kn * KILO
         self._no_battery_w = _NO_BATTERY * train.battery.power_kw * KILO
         self._progress_m: list[float] = horizon.progress_m.tolist()
@@ -49,6 +60,7 @@ class Tracker:
             stage = self._stage(stops_m[now.standing_at] + now.standing_at + 0.5)
             waiting = now.reading.time_s + self._lead_s < self._times_s[stage + 1]
             if now.reading.doors_open or (waiting and self._lengths_m[stage] == 0):
+                self.force_n = 0.0
                 return self._demand(stage, 0.0, inf, hold=True)
 
         # Progress counts a metre for each dwell passed. Both look-ups stay on the present leg.
@@ -67,7 +79,8 @@ class Tracker:
             + stiffness * max(-error_mps - _FRICTION_DEADBAND_MPS, 0.0)
         )
         force_n = max(motor_n - friction_n + stiffness * error_mps, -most_braking_n)
-        return self._demand(stage, force_n, most_regeneration_n)
+        self.force_n += self._easing * (force_n - self.force_n)
+        return self._demand(stage, self.force_n, most_regeneration_n)
 
     def outdated(self, now: Estimate) -> str | None:
         """Why the plan no longer fits the train, if it does not."""
@@ -95,8 +108,9 @@ class Tracker:
     def _demand(
         self, stage: int, force_n: float, regeneration_n: float, hold: bool = False
     ) -> Demand:
-        """Unless its changes are priced, the fuel cell moves to keep the battery from reversing."""
+        """The fuel cell leaves its planned power only to keep the battery from reversing."""
         planned_w, battery_w = self._fuel_cell_w[stage], self._battery_w[stage]
-        least_w = planned_w if self._steady_fuel_cell or battery_w < -self._no_battery_w else 0.0
-        most_w = planned_w if self._steady_fuel_cell or battery_w > self._no_battery_w else inf
+        steady = self._steadiness
+        least_w = planned_w if battery_w < -self._no_battery_w else planned_w * steady
+        most_w = planned_w if battery_w > self._no_battery_w else planned_w / max(steady, 1e-9)
         return Demand(force_n, least_w, most_w, self._cooling_w[stage], regeneration_n, hold)
