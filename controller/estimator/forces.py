@@ -17,7 +17,8 @@ _SPEED_ERROR_MPS = 0.3
 _SPEED_ERROR_SHARE = 0.01
 # Assumed: neither wind nor an error of gradient explains this much acceleration.
 _UNEXPLAINED_MPS2 = 0.09
-_UNEXPLAINED_S = 0.4
+# Longer than the jolt that a small step of the speed reading gives the observer.
+_UNEXPLAINED_S = 1.0
 _PULLING_SHARE = 0.03
 _RELEASE_LAGS = 6.0
 
@@ -50,7 +51,8 @@ class Forces:
     ) -> None:
         gate_share = noise.GATE * noise.RATING_SHARE * link.noise_factor
         self._screen_motor(reading.motor_force_n, link, speed_mps, doubt_mps, gate_share, step_s)
-        self._screen_brake(reading.brake_force_n, gate_share * self._brake_rating_n, step_s)
+        gate_n = gate_share * self._brake_rating_n
+        self._screen_brake(reading.brake_force_n, gate_n, speed_mps > 0, step_s)
         self.incomplete = not (
             self.brake_trust.trusted and (self.motor_trust.trusted or speed_mps > _BRISK_MPS)
         )
@@ -94,9 +96,9 @@ class Forces:
             force_n = wheel_w / max(speed_mps, _LEAST_DIVISOR_MPS)
             self.motor_n = min(max(force_n, -rating_n), rating_n)
 
-    def _screen_brake(self, force_n: float, gate_n: float, step_s: float) -> None:
+    def _screen_brake(self, force_n: float, gate_n: float, moving: bool, step_s: float) -> None:
         trust = self.brake_trust
-        pulling = self.motor_n > _PULLING_SHARE * self._motor_rating_n
+        pulling = moving and self.motor_n > _PULLING_SHARE * self._motor_rating_n
         self._dragging_s = self._dragging_s + step_s if pulling and force_n > gate_n else 0.0
         if not -1.5 * gate_n <= force_n <= self._brake_rating_n + 1.5 * gate_n:
             trust.reject(force_n, NOT_POSSIBLE)

@@ -1,7 +1,7 @@
 """A slow quantity that a model carries forward, and that one sensor corrects."""
 
 from dataclasses import dataclass
-from math import sqrt
+from math import inf, sqrt
 
 from ..log import Log
 from . import noise
@@ -25,6 +25,8 @@ class Tuning:
     factor_wander: float
     caution: float = 0.0
     """Deviations added to the factor while there are no readings."""
+    odd_start: float = inf
+    """If the first reading is this far from the usual, a jump upwards is believed, for safety."""
 
 
 class Gauge:
@@ -65,7 +67,8 @@ class Gauge:
     def step(self, value: float, driven: float, other: float, step_s: float) -> None:
         """Advance by factor × `driven` + `other`, and take the reading."""
         tuning = self._tuning
-        caution = tuning.caution * self.factor_deviation if self._blind else 0.0
+        no_news = self._blind or value == self._last
+        caution = tuning.caution * self.factor_deviation if no_news else 0.0
         self.level += (self.factor + caution) * driven + other
         self._variance += driven * (2 * self._shared + driven * self._factor_variance)
         self._variance += tuning.wander**2 * step_s
@@ -119,6 +122,10 @@ class Gauge:
         if abs(start_error) > gate and abs(jump + start_error) < 2 * gate:
             # It undoes an unusual first reading, so it is the end of a fault and not the start.
             self._restart(value)
+            return
+        if jump > 0 and abs(start_error) > self._tuning.odd_start:
+            self._restart(value)
+            self._start_error = jump
             return
         self.trust.reject(value, f"it jumped by {jump:+.3g}")
         returned = abs(jump) < gate

@@ -15,6 +15,7 @@ _OFF_THE_MAP = "it disagrees with both the force and the DC link"
 _MEAN_SHARE = 0.02
 _MEAN_GATE_SHARE = 0.12
 _GREATEST_AUXILIARY_FACTOR = 10.0
+_SETTLING_S = 30.0
 _LEAST_COP_SHARE = 0.4
 _LEAST_RATING_W = 1e3
 # The counted charge decides between fuel cell and battery once they differ by this much of it.
@@ -43,6 +44,7 @@ class Link:
         self._assumed_w = noise.RATING_SHARE * ratings_w
         self._scatter = noise.Scatter(self._assumed_w)
         self._last = first
+        self._settled_s = first.time_s + _SETTLING_S
         self._last_imbalance_w = self._mean_imbalance_w = 0.0
         self._usual_cooling_w = 0.0
         self._guessed = False
@@ -95,7 +97,9 @@ class Link:
         soc_per_w = step_s / battery.open_circuit_v(self._trial_soc) / battery.charge_coulombs
         self._counted_soc += reading.battery_w * soc_per_w
         self._disputed_soc += disputed_w * soc_per_w
-        if abs(self._disputed_soc) > max(_DECISIVE_SOC, abs(self._counted_soc) / 2):
+        if abs(self._disputed_soc) > max(
+            _DECISIVE_SOC * self.noise_factor, abs(self._counted_soc) / 2
+        ):
             missed = self._trial_soc - reading.soc - self._counted_soc
             why = "the change of charge contradicts it"
             if missed / self._disputed_soc > 0.5:
@@ -125,6 +129,10 @@ class Link:
     def _blame(
         self, reading: Measurement, imbalance_w: float, gate_w: float, mapped_w: float
     ) -> None:
+        if not self._auxiliary.trusted and reading.time_s < self._settled_s:
+            # The load has never been read, so it is the data sheet that is wrong.
+            self.auxiliary_w = self.usual_auxiliary_w = self.auxiliary_w - imbalance_w
+            return
         auxiliary_w = self.auxiliary_w - self.usual_auxiliary_w
         cooling_w = self.cooling_w - self._usual_cooling_w
         nearest_w = min(
@@ -156,13 +164,9 @@ class Link:
         if reading is last:
             return abs(reading.fuel_cell_w - fuel_cell.min_kw * KILO) > gate_w / 2
         change_w = last.fuel_cell_w - reading.fuel_cell_w
-        if (
-            reading.battery_w == last.battery_w
-            and change_w
-            and not _explains(change_w, imbalance_w)
-        ):
-            return False
         ramp_w = fuel_cell.ramp_kw_per_s * KILO * CYCLE_S
+        if reading.battery_w == last.battery_w and 0 < abs(change_w) < ramp_w + gate_w / 2:
+            return False
         sudden = abs(imbalance_w - self._last_imbalance_w) > ramp_w + gate_w
         return _explains(change_w, imbalance_w) or (change_w == 0 and not sudden)
 

@@ -12,7 +12,7 @@ from .wheel import Wheel
 
 # Gains on speed and on the unexplained acceleration, in powers of 1/s. The agile pair follows a
 # force that is not measured.
-_CALM_GAINS = (1.8, 0.8)
+_CALM_GAINS = (1.5, 0.3)
 _AGILE_GAINS = (6.0, 12.0)
 _AGILE_S = 2.0
 _SURPRISE_DEVIATIONS = 5.0
@@ -133,7 +133,7 @@ class Motion:
             self.position_m = min(max(self.position_m, balise_m), balise_m + run_m)
             if odometer.offset_m:
                 odometer.offset_m = reading.position_m - self.position_m
-        elif abs(error_m) > 3 * deviation_m:
+        elif abs(error_m) > _SURPRISE_DEVIATIONS * deviation_m:
             self.position_m = fix_m
         else:
             return -error_m
@@ -183,7 +183,9 @@ class Motion:
             self._reckoning_doubt_m += self._fault_doubt_mps * step_s + _DISTANCE_DOUBT * run_m
         self.lost = self._blind_s > _LOST_AFTER_S
         share = self.wheel.doubt
-        self.speed_doubt_mps = self._fault_doubt_mps + share * self.speed_mps
+        self.speed_doubt_mps = (
+            self._fault_doubt_mps + self.tachometer.doubt_mps + share * self.speed_mps
+        )
         self.position_doubt_m = self._reckoning_doubt_m + share * abs(self.position_m - self._fix_m)
         if not self.odometer.trust.trusted:
             self.position_doubt_m += 2 * self._fix_deviation_m

@@ -23,10 +23,11 @@ _BATTERY_HEAT = Tuning(
     least=-70.0,
     most=120.0,
     noise=noise.TEMPERATURE_K,
-    wander=0.003,
+    wander=0.0015,
     factor_deviation=0.2,
     factor_wander=3e-4,
     caution=1.5,
+    odd_start=2.0,
 )
 _STACK_HEAT = Tuning(
     name="stack temperature",

@@ -18,7 +18,10 @@ _GAP_SHARE = 0.16
 _SLIP_GAIN_PER_S = 0.1
 _SLIP_GATE_PER_S = 1.3
 _SETTLING_SAMPLES = 10
-_ERROR_SHARE = 0.07
+# A smaller difference shows in a mean over 4 s. It is a margin before it is a conviction.
+_MEAN_SHARE = 0.025
+_MEAN_GATE_PER_S = 0.5
+_DOUBT_GATE_PER_S = 0.7
 
 
 class Tachometer:
@@ -29,10 +32,12 @@ class Tachometer:
         self.top_mps = _TOP_SPEED_FACTOR * train.max_speed_kmh * KMH
         self.slip_mps = 0.0
         """How much faster the position moves than the speed reads."""
+        self.doubt_mps = 0.0
+        """That difference, once it stands out from the noise."""
         self._steps = noise.Scatter(sqrt(2) * noise.SPEED_MPS)
         self._last_mps = first.speed_mps
         self._was_live = False
-        self._trend_mps = self._gap_m = self._error_mps = 0.0
+        self._trend_mps = self._gap_m = self._error_mps = self._mean_slip_mps = 0.0
         self._samples = 1
 
     @property
@@ -76,20 +81,27 @@ class Tachometer:
         else:
             self._gap_m = gap_m - _GAP_SHARE * gap_m
             self.slip_mps += _SLIP_GAIN_PER_S * gap_m
-        if abs(self.slip_mps) > _SLIP_GATE_PER_S * position_deviation_m:
+        slip_mps = self.slip_mps
+        self._mean_slip_mps += _MEAN_SHARE * (slip_mps - self._mean_slip_mps)
+        self.doubt_mps = slip_mps if slip_mps > _DOUBT_GATE_PER_S * position_deviation_m else 0.0
+        if (
+            abs(slip_mps) > _SLIP_GATE_PER_S * position_deviation_m
+            or abs(self._mean_slip_mps) > _MEAN_GATE_PER_S * position_deviation_m
+        ):
+            self._error_mps = -min(max(2 * slip_mps, -1.0), 1.0)  # the review starts against it
             self.trust.reject(self._last_mps, "it disagrees with the distance run")
 
     def break_comparison(self) -> None:
         """The position has been reset or missed, so its gap is found afresh."""
-        self._gap_m, self._samples = 0.0, 1
+        self._gap_m, self.doubt_mps, self._samples = 0.0, 0.0, 1
 
     def _review(
         self, speed_mps: float, expected_mps: float, gate_mps: float, step_s: float
     ) -> None:
-        error_mps = min(max(speed_mps - expected_mps, -gate_mps), gate_mps)
-        self._error_mps += _ERROR_SHARE * (error_mps - self._error_mps)
-        agrees = abs(error_mps) < gate_mps and abs(self._error_mps) < gate_mps / 4
+        error_mps = min(max(speed_mps - expected_mps, -gate_mps / 2), gate_mps / 2)
+        self._error_mps += _MEAN_SHARE * (error_mps - self._error_mps)
+        agrees = abs(speed_mps - expected_mps) < gate_mps and abs(self._error_mps) < gate_mps / 8
         self.trust.review(speed_mps, agrees, step_s)
-        self.slip_mps = self._trend_mps = 0.0
+        self.slip_mps = self._mean_slip_mps = self._trend_mps = 0.0
         self._was_live = False
         self.break_comparison()
