@@ -39,9 +39,9 @@ class ControllerSettings(Section):
     battery_wear_cost_g_per_kwh: NonNegative = 0.0
     """Hydrogen that the plan would spend to spare the battery a kilowatt-hour of throughput."""
     fuel_cell_ramp_cost_g: NonNegative = 0.0
-    """Hydrogen that it would spend to avoid a step of 100 kW in the fuel cell's power."""
+    """Hydrogen that it would spend to avoid changing the fuel cell's power by 100 kW in 10 s."""
     jerk_cost_g: NonNegative = 0.0
-    """Hydrogen that it would spend to avoid a step of 1 m/s² in acceleration."""
+    """Hydrogen that it would spend to avoid changing the acceleration by 1 m/s² in 10 s."""
     plan_stack_temperature: bool = Field(default=True, strict=True)
     """Whether the plan keeps the fuel cell's stack under the temperature at which it is derated."""
     stack_margin_k: NonNegative = 1.0
