@@ -14,6 +14,7 @@ from ._version import __version__
 __all__ = [
     "Briefing",
     "Command",
+    "Comparison",
     "Controller",
     "HydrailError",
     "ImpossibleTimetableError",
@@ -23,7 +24,9 @@ __all__ = [
     "Run",
     "Scenario",
     "SolverError",
+    "Track",
     "__version__",
+    "compare",
     "load",
     "open_run",
     "plan",
@@ -31,14 +34,15 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from ._api import Plan, Run, open_run, plan, simulate
+    from ._api import Comparison, Plan, Run, compare, open_run, plan, simulate
     from .scenarios.errors import HydrailError, ImpossibleTimetableError, InputError, SolverError
     from .scenarios.loading import load
     from .scenarios.scenario import Scenario
+    from .scenarios.track import Track
     from .signals import Briefing, Command, Controller, Measurement
 else:
     # Each name is imported on first use, so that `hydrail --help` does not wait for the solvers.
-    _HOMES = (".scenarios.errors", ".scenarios.loading", ".signals", "._api")
+    _HOMES = (".scenarios.errors", ".scenarios.loading", ".scenarios.track", ".signals", "._api")
 
     def __getattr__(name: str) -> object:
         if name in __all__:

@@ -3,21 +3,35 @@
 Solvers and matplotlib take seconds to import, so each waits for the first call that needs it.
 """
 
+import sys
 from collections import deque
-from contextlib import closing
+from collections.abc import Mapping, Sequence
+from contextlib import closing, nullcontext
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from .report.comparison_table import describe_comparison
 from .report.progress import with_progress
 from .report.text import describe_plan, describe_run
+from .report.wording import printable
+from .scenarios.controllers import BUILT_IN
+from .scenarios.errors import HydrailError, InputError
 from .scenarios.loading import load
 from .scenarios.scenario import Scenario
+from .simulation.comparison import ComparisonRecord
+from .simulation.controllers import Naming, choose_controller
 from .simulation.run import PlanRecord, RunRecord
+from .simulation.storage.comparisons import (
+    COMPARISON,
+    claim_for_comparison,
+    read_comparison,
+    write_comparison,
+)
 from .simulation.storage.files import write_whole
 from .simulation.storage.folders import claim
-from .simulation.storage.layout import REPORT
+from .simulation.storage.layout import DETAILS, REPORT
 from .simulation.storage.reading import read
 from .simulation.storage.writing import stream, write
 
@@ -61,17 +75,70 @@ class Plan(PlanRecord):
         return _save(self, Path(folder))
 
 
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Comparison(ComparisonRecord):
+    """Several controllers on one journey. It prints, plots and saves itself."""
+
+    hindsight: Plan | None
+    runs: Mapping[str, Run]
+
+    def __repr__(self) -> str:
+        return describe_comparison(self)
+
+    def plot(self, *, show: bool = True) -> "Figure":
+        """Draw the runs over one another, and show them if there is a screen or a notebook."""
+        from .report.overlays import comparison_overview
+
+        return comparison_overview(self, show)
+
+    def save(self, folder: AnyPath) -> Path:
+        """Write the comparison's folder. Earlier results in it move to a subfolder."""
+        folder = Path(folder)
+        with claim_for_comparison(folder, self.summary):
+            _write_opening(self, folder)
+            for entry in self.summary.controllers:
+                if run := self.runs.get(entry.controller):
+                    run.save(folder / entry.folder)
+            write_report(self, folder)
+        return folder
+
+
 def simulate(
-    scenario: Scenario | AnyPath, *, out: AnyPath | None = None, progress: bool = False
+    scenario: Scenario | AnyPath,
+    *,
+    controller: Naming | None = None,
+    allow_code: bool = False,
+    out: AnyPath | None = None,
+    progress: bool = False,
 ) -> Run:
     """Drive the journey in closed loop. With `out`, write the run's folder as it goes.
+
+    `controller`, a name or a class, replaces the scenario's. A class that only the scenario names
+    is loaded only with `allow_code`.
 
     A journey that cannot be finished is a result, not an error: see `run.summary.failure`.
     """
     from .simulation.loop import ClosedLoop
 
-    loop = ClosedLoop(_loaded(scenario))
+    scenario = _loaded(scenario)
+    loop = ClosedLoop(scenario, choose_controller(scenario, controller, allow_code=allow_code))
     return drive(loop, None if out is None else Path(out), progress)
+
+
+def compare(
+    scenario: Scenario | AnyPath,
+    controllers: Sequence[Naming] | None = None,
+    *,
+    allow_code: bool = False,
+    out: AnyPath | None = None,
+    progress: bool = False,
+) -> Comparison:
+    """Drive the journey with each controller, and score each against the optimum in hindsight.
+
+    The default is every built-in, and the scenario's own class if it names one.
+    """
+    loops = loops_for(_loaded(scenario), controllers, allow_code)
+    return drive_all(loops, None if out is None else Path(out), progress)
 
 
 def plan(scenario: Scenario | AnyPath) -> Plan:
@@ -81,9 +148,12 @@ def plan(scenario: Scenario | AnyPath) -> Plan:
     return Plan(**vars(plan_journey(_loaded(scenario))))
 
 
-def open_run(folder: AnyPath) -> Run | Plan:
-    """Open a folder that was written for a run, finished or not, or for a plan."""
-    record = read(Path(folder))
+def open_run(folder: AnyPath) -> Run | Plan | Comparison:
+    """Open a folder that was written for a run, finished or not, a plan or a comparison."""
+    folder = Path(folder)
+    if (folder / COMPARISON).exists() and not (folder / DETAILS).exists():
+        return _comparison(read_comparison(folder))
+    record = read(folder)
     return Run(**vars(record)) if isinstance(record, RunRecord) else Plan(**vars(record))
 
 
@@ -106,10 +176,76 @@ def drive(loop: "ClosedLoop", folder: Path | None, progress: bool) -> Run:
             return run
 
 
-def write_report(record: RunRecord | PlanRecord, folder: Path) -> None:
+def loops_for(
+    scenario: Scenario, controllers: Sequence[Naming] | None, allow_code: bool
+) -> list["ClosedLoop"]:
+    """A loop for each controller, so that bad input shows before any of them has run."""
+    from .simulation.briefing import with_journey_time
+    from .simulation.loop import ClosedLoop
+
+    names: list[Naming | None]
+    if controllers is None:
+        names = [*BUILT_IN] if scenario.controller.kind in BUILT_IN else [*BUILT_IN, None]
+    else:
+        names = [controllers] if isinstance(controllers, str | type) else [*controllers]
+    choices = [choose_controller(scenario, name, allow_code=allow_code) for name in names]
+    kinds = [choice.kind for choice in choices]
+    if not kinds:
+        raise InputError("There is no controller to compare. Name at least one.")
+    if repeated := [kind for kind in kinds if kinds.count(kind) > 1]:
+        raise InputError(f"Two controllers are named {repeated[0]}. Drop or rename one.")
+    scenario = with_journey_time(scenario)
+    return [ClosedLoop(scenario, choice) for choice in choices]
+
+
+def drive_all(loops: Sequence["ClosedLoop"], folder: Path | None, progress: bool) -> Comparison:
+    """Run each loop in turn. Whatever stops them sooner, the folder keeps the rows so far."""
+    from .simulation.excess import begin_comparison, with_run
+
+    record = begin_comparison(loops[0].scenario, [x.scenario.controller.kind for x in loops])
+    with claim_for_comparison(folder, record.summary) if folder else nullcontext():
+        if folder:
+            _write_opening(record, folder)
+        try:
+            for loop, entry in zip(loops, record.summary.controllers, strict=True):
+                if progress:
+                    print(printable(f"Driving with {entry.controller}"), file=sys.stderr)
+                try:
+                    run: RunRecord = drive(loop, folder and folder / entry.folder, progress)
+                except InputError:
+                    raise
+                except HydrailError as error:
+                    run = loop.record(_cause(error))
+                record = with_run(record, run)
+                if folder:
+                    write_comparison(record, folder)
+        finally:
+            if folder:
+                write_report(record, folder)
+    return _comparison(record)
+
+
+def write_report(record: RunRecord | PlanRecord | ComparisonRecord, folder: Path) -> None:
+    from .report.comparison_page import comparison_html
     from .report.pages import to_html
 
-    write_whole(folder / REPORT, to_html(record))
+    page = comparison_html(record) if isinstance(record, ComparisonRecord) else to_html(record)
+    write_whole(folder / REPORT, page)
+
+
+def _comparison(record: ComparisonRecord) -> Comparison:
+    return Comparison(
+        scenario=record.scenario,
+        summary=record.summary,
+        hindsight=Plan(**vars(record.hindsight)) if record.hindsight else None,
+        runs={name: Run(**vars(run)) for name, run in record.runs.items()},
+    )
+
+
+def _write_opening(record: ComparisonRecord, folder: Path) -> None:
+    write_comparison(record, folder)
+    if record.hindsight:
+        _save(record.hindsight, folder / record.summary.hindsight.folder)
 
 
 def _loaded(scenario: Scenario | AnyPath) -> Scenario:

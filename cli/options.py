@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from ..scenarios.scenario import Scenario
 
+CONTROLLERS = "mpc, open-loop, sequential, rule-based, flat-out, module:Class or file.py:Class"
+
 
 def add_scenario(parser: ArgumentParser) -> None:
     parser.add_argument("scenario", metavar="SCENARIO", help="a bundled name or a TOML file")
@@ -18,6 +20,15 @@ def add_scenario(parser: ArgumentParser) -> None:
         metavar="KEY=VALUE",
         help="change one key, as in weather.ambient_c=30; may be repeated",
     )
+
+
+def add_allow_code(parser: ArgumentParser) -> None:
+    purpose = "load a controller class that the scenario's file names, which runs its code"
+    parser.add_argument("--allow-code", action="store_true", help=purpose)
+
+
+def add_quiet(parser: ArgumentParser) -> None:
+    parser.add_argument("--quiet", action="store_true", help="show no progress")
 
 
 def add_out(parser: ArgumentParser, purpose: str) -> None:
@@ -44,3 +55,15 @@ def scenario_from(arguments: Namespace) -> "Scenario":
         overrides.pop(key, None)  # a repeated key counts from its last place
         overrides[key] = value
     return load(arguments.scenario, overrides)
+
+
+def allows_code(arguments: Namespace, scenario: "Scenario") -> bool:
+    """To name a class on the command line is to allow it."""
+    from ..scenarios.loading import parse_override
+
+    kind = scenario.controller.kind
+    return bool(arguments.allow_code) or any(
+        (key, value) == ("controller.kind", kind)
+        or (key == "controller" and isinstance(value, dict) and value.get("kind") == kind)
+        for key, value in map(parse_override, arguments.overrides)
+    )

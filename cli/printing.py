@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from ..report.wording import printable
 
 if TYPE_CHECKING:
-    from .._api import Plan, Run
+    from .._api import Comparison, Plan, Run
 
 
 def say(text: str) -> None:
@@ -18,7 +18,7 @@ def tell(text: str) -> None:
     print(_safe(text), file=sys.stderr)
 
 
-def show_result(result: "Run | Plan", folder: Path | None, as_json: bool) -> None:
+def show_result(result: "Run | Plan | Comparison", folder: Path | None, as_json: bool) -> None:
     from ..simulation.storage.documents import to_json
     from ..simulation.storage.layout import REPORT
 

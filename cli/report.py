@@ -1,4 +1,4 @@
-"""Draw the report of a stored run or plan again."""
+"""Draw the report of a stored run, plan or comparison again."""
 
 from argparse import ArgumentParser, Namespace
 

@@ -6,12 +6,15 @@ from time import perf_counter
 
 import numpy as np
 
-from ..controller.mpc import Mpc
+from ..controller.onboard import Onboard
 from ..plant import Plant
 from ..plant.records import Sample
 from ..scenarios.scenario import Scenario
 from ..signals import CYCLE_S
 from .briefing import brief, nominal_journey, with_journey_time
+from .concessions import given_up
+from .controllers import Choice, choose_controller
+from .guard import ControllerError, Guarded
 from .planning import tabulate
 from .run import RunRecord
 from .scores import summarise
@@ -20,44 +23,58 @@ from .scores import summarise
 class ClosedLoop:
     """One journey. Building it refuses a timetable that no driver could keep."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._started = perf_counter()
-        self.scenario = with_journey_time(scenario)
+    def __init__(self, scenario: Scenario, choice: Choice | None = None) -> None:
+        started = perf_counter()
+        choice = choice or choose_controller(scenario)
+        self.scenario = with_journey_time(choice.recorded_in(scenario))
         nominal_journey(self.scenario).require_reachable()
         self._plant = Plant(self.scenario)
-        self._controller = Mpc(brief(self.scenario))
+        self._controller = controller = choice.build(brief(self.scenario))
+        driver = controller.inner if isinstance(controller, Guarded) else controller
+        self._onboard = driver if isinstance(driver, Onboard) else None
         self._samples = [self._plant.sample()]
+        self._failure: str | None = None
+        self._building_s = perf_counter() - started
+        self._started: float | None = None
 
     def run(self) -> Iterator[Sample]:
         """Drive to the end, and yield each row of the trace."""
+        self._started = perf_counter()
         plant, controller = self._plant, self._controller
         cycles_per_row = max(round(self.scenario.output.sample_s / CYCLE_S), 1)
         measurement = plant.measure()
         yield self._samples[0]
-        while not plant.finished:
-            for _ in range(cycles_per_row):
-                measurement = plant.step(controller.step(measurement))
-                if plant.finished:
-                    break
-            self._samples.append(plant.sample())
-            yield self._samples[-1]
+        while not (plant.finished or self._failure):
+            try:
+                for _ in range(cycles_per_row):
+                    measurement = plant.step(controller.step(measurement))
+                    if plant.finished:
+                        break
+            except ControllerError as error:
+                self._failure = str(error)
+            if (sample := plant.sample()).time_s > self._samples[-1].time_s:
+                self._samples.append(sample)
+                yield sample
 
     def record(self, failure: str | None = None) -> RunRecord:
         """The run so far. `failure` says why it was cut short, if it was."""
-        outcome, controller = self._plant.outcome(), self._controller
+        outcome, onboard = self._plant.outcome(), self._onboard
+        failure = self._failure or failure
         if failure and not outcome.completed:
             outcome = replace(outcome, failure=failure)
-        wall_s = perf_counter() - self._started
-        first_plan = controller.first_plan
+        wall_s = self._building_s + (perf_counter() - self._started if self._started else 0.0)
+        first_plan = onboard.first_plan if onboard else None
+        replans = tuple(onboard.replans) if onboard else ()
+        last, cause = self._samples[-1], onboard.cause_of_delay if onboard else None
+        gave_up = given_up(self.scenario, outcome, last.soc, cause)
         return RunRecord(
             scenario=self.scenario,
-            summary=summarise(
-                self.scenario, self._samples[-1], outcome, controller.replans, wall_s
-            ),
+            summary=summarise(self.scenario, last, outcome, replans, wall_s, gave_up=gave_up),
             trace=dict(zip(Sample._fields, np.array(self._samples).T, strict=True)),
             first_plan=tabulate(first_plan, self.scenario) if first_plan else None,
             calls=outcome.calls,
             interventions=outcome.interventions,
-            replans=tuple(controller.replans),
+            replans=replans,
             ledger=outcome.ledger,
+            notices=tuple(onboard.log.notices) if onboard else (),
         )

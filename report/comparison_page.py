@@ -1,0 +1,56 @@
+"""What the report of a comparison holds."""
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.figure import Figure
+
+from .._version import __version__
+from ..simulation.comparison import ComparisonRecord
+from .comparison_table import HEADINGS, lines_of, method
+from .html import Section, _embedded
+from .overlays import colours_of, overlay
+from .scores import journey_line
+from .style import house_style
+from .wording import printable
+
+
+def comparison_html(record: ComparisonRecord) -> str:
+    environment = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+    )
+    environment.filters["embedded"] = _embedded
+    with house_style():
+        return environment.get_template("comparison.html").render(
+            version=__version__,
+            title=record.scenario.name,
+            subtitle=journey_line(record.scenario),
+            method=method(record),
+            headings=HEADINGS,
+            lines=lines_of(record),
+            colours=colours_of(record),
+            sections=_sections(record) if record.hindsight or record.runs else [],
+        )
+
+
+def _sections(record: ComparisonRecord) -> list[Section]:
+    return [
+        Section(
+            "Speed",
+            "The upright lines are stations, and the dotted line is the speed limit.",
+            overlay(Figure(), record, {"speed_kmh": 3.4}),
+        ),
+        Section(
+            "Battery",
+            "Its charge and its temperature. The dotted line, if it is near, is the limit.",
+            overlay(Figure(), record, {"soc": 1.9, "battery_c": 1.9}, over_time=True),
+        ),
+        Section(
+            "Hydrogen",
+            "As used so far, with no correction for charge or time.",
+            overlay(Figure(), record, {"hydrogen_kg": 2.6}),
+        ),
+    ]
