@@ -12,7 +12,14 @@ from . import compare, new, plan, report, run, scenarios
 from .failures import reporting_failures
 from .process import prepare_process
 
-_COMMANDS = {"run": run, "plan": plan, "compare": compare, "report": report, "scenarios": scenarios, "new": new}
+_COMMANDS = {
+    "run": run,
+    "plan": plan,
+    "compare": compare,
+    "report": report,
+    "scenarios": scenarios,
+    "new": new,
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -1,4 +1,4 @@
-"""Efficiency tables, read by straight lines between their points and flat beyond their ends."""
+"""The train's tables, read by straight lines between their points and flat beyond their ends."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from .section import Efficiency, Fraction, NonNegative, Section
+from .section import Efficiency, Fraction, NonNegative, Positive, Section
 
 
 def interpolate(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
@@ -71,3 +71,41 @@ class EfficiencyMap(Section):
         below = interpolate(speed_kmh, speeds, self.efficiency[i - 1])
         above = interpolate(speed_kmh, speeds, self.efficiency[i])
         return below + weight * (above - below)
+
+
+class ForceCurve(Section):
+    """Force at the wheel by speed."""
+
+    speed_kmh: tuple[NonNegative, ...] = Field(min_length=2)
+    """Speeds, rising."""
+    force_kn: tuple[NonNegative, ...]
+    """One value for each speed."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        require_rising("speed_kmh", self.speed_kmh)
+        if len(self.force_kn) != len(self.speed_kmh):
+            raise ValueError(f"give {len(self.speed_kmh)} forces, one for each speed")
+        return self
+
+    def at(self, speed_kmh: float) -> float:
+        return interpolate(speed_kmh, self.speed_kmh, self.force_kn)
+
+
+class TunnelDrag(Section):
+    """What a tunnel adds to the resistance per speed squared."""
+
+    cross_section_m2: tuple[Positive, ...] = Field(min_length=1)
+    """Cross sections, rising."""
+    extra_ns2_per_m2: tuple[NonNegative, ...]
+    """One value for each cross section."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        require_rising("cross_section_m2", self.cross_section_m2)
+        if len(self.extra_ns2_per_m2) != len(self.cross_section_m2):
+            raise ValueError(f"give {len(self.cross_section_m2)} values, one for each section")
+        return self
+
+    def at(self, cross_section_m2: float) -> float:
+        return interpolate(cross_section_m2, self.cross_section_m2, self.extra_ns2_per_m2)

@@ -10,7 +10,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from .maps import EfficiencyCurve, EfficiencyMap, interpolate
+from .maps import EfficiencyCurve, EfficiencyMap, ForceCurve, interpolate
 from .section import Celsius, Efficiency, Fraction, NonNegative, Positive, Section
 from .units import GAS_CONSTANT_J_PER_MOL_K, KILO, KMH, KWH, ZERO_CELSIUS_K
 
@@ -50,11 +50,19 @@ class Motor(Section):
     """The traction motors, with gearbox and inverter."""
 
     force_kn: Positive = _HYDROFLEX_FORCE_KN
-    """Greatest force at the wheel, driving or regenerating. Paper."""
+    """Greatest force at the wheel. Paper."""
     power_kw: Positive = _HYDROFLEX_POWER_KW
-    """Greatest power at the wheel, driving or regenerating. Paper."""
+    """Greatest power at the wheel. Paper."""
     efficiency: Efficiency | EfficiencyCurve | EfficiencyMap = _default_motor_map()
     """A number, a table or a CSV file. The default map is built on NREL FASTSim's motor."""
+    tractive_effort: ForceCurve | None = None
+    """A further bound on the driving force, by speed."""
+    regeneration_force_kn: NonNegative | None = None
+    """Greatest regenerating force; 0 if the motors cannot brake. Default: `force_kn`."""
+    regeneration_power_kw: Positive | None = None
+    """Greatest regenerating power at the wheel. Default: `power_kw`."""
+    regeneration_efficiency: Efficiency | None = None
+    """Default: `efficiency`."""
     fade_kmh: NonNegative = 5.0
     """Below this speed regeneration fades in a straight line to nothing at rest. Assumed."""
     delay_s: NonNegative = 0.1
@@ -62,7 +70,18 @@ class Motor(Section):
     lag_s: NonNegative = 0.2
     """Time constant of the force. Assumed."""
 
+    @property
+    def most_regeneration_n(self) -> float:
+        given = self.regeneration_force_kn
+        return KILO * (self.force_kn if given is None else given)
+
+    @property
+    def most_regeneration_w(self) -> float:
+        return KILO * (self.regeneration_power_kw or self.power_kw)
+
     def efficiency_at(self, force_n: float, speed_mps: float) -> float:
+        if force_n < 0 and self.regeneration_efficiency:
+            return self.regeneration_efficiency
         table = self.efficiency
         if isinstance(table, float | int):
             return table
@@ -78,14 +97,21 @@ class Motor(Section):
         return wheel_w / efficiency if force_n > 0 else wheel_w * efficiency
 
     def traction_limit_n(self, speed_mps: float) -> float:
-        if speed_mps * self.force_kn <= self.power_kw:
-            return self.force_kn * KILO
-        return self.power_kw * KILO / speed_mps
+        force_kn = self.force_kn
+        if speed_mps * force_kn > self.power_kw:
+            force_kn = self.power_kw / speed_mps
+        if self.tractive_effort:
+            force_kn = min(force_kn, self.tractive_effort.at(speed_mps / KMH))
+        return force_kn * KILO
+
+    def unfaded_regeneration_n(self, speed_mps: float) -> float:
+        force_n, power_w = self.most_regeneration_n, self.most_regeneration_w
+        return force_n if speed_mps * force_n <= power_w else power_w / speed_mps
 
     def regeneration_limit_n(self, speed_mps: float) -> float:
         fade_mps = self.fade_kmh * KMH
         share = speed_mps / fade_mps if speed_mps < fade_mps else 1.0
-        return share * self.traction_limit_n(speed_mps)
+        return share * self.unfaded_regeneration_n(speed_mps)
 
 
 class FuelCell(Section):

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from .maps import require_rising
 from .section import Number, Positive, Section
+from .stretches import Curve, Tunnel
 
 MAX_LENGTH_M = 10_000_000.0
 _LEAST_SPACING_M = 1e-6
@@ -32,6 +33,10 @@ class Route(Section):
     """The rows of the route, in the order of travel, from position 0."""
     speed_limit_kmh: Positive | None = None
     """The limit wherever the route gives none. Default: the train's top speed."""
+    curves: tuple[Curve, ...] = ()
+    """In the order of travel, with no overlaps. The rest of the line is straight."""
+    tunnels: tuple[Tunnel, ...] = ()
+    """In the order of travel, with no overlaps."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

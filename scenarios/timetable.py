@@ -19,6 +19,27 @@ class StationTimes(Section):
     """The train does not leave before this."""
     dwell_s: NonNegative | None = None
     """Least time at the platform. Default: the timetable's `dwell_s`."""
+    earliest_arrival_s: NonNegative | None = None
+    """The train should not arrive before this."""
+    latest_departure_s: NonNegative | None = None
+    """The train is late if it leaves after this."""
+
+
+class PassingPoint(Section):
+    """A place between stops with a window of time, of speed, or both."""
+
+    name: str
+    """What messages call it."""
+    position_m: Positive
+    """Where the train's front is then."""
+    earliest_s: NonNegative | None = None
+    """The train does not pass before this."""
+    latest_s: NonNegative | None = None
+    """The train is late if it passes after this."""
+    min_speed_kmh: NonNegative | None = None
+    """It should pass no slower than this."""
+    max_speed_kmh: Positive | None = None
+    """It should pass no faster than this."""
 
 
 class Timetable(Section):
@@ -32,6 +53,8 @@ class Timetable(Section):
     """Least time at each station between the ends. Assumed."""
     stations: tuple[StationTimes, ...] = ()
     """Times for some or all stations, in the order of travel."""
+    passing_points: tuple[PassingPoint, ...] = ()
+    """Windows at places where the train does not stop, in the order of travel."""
     round_trips: int = Field(default=0, ge=0, le=100, strict=True)
     """How often the train runs out and back; 0 is one way. The keys above are for one trip."""
     turnaround_s: NonNegative = 300.0
@@ -47,6 +70,8 @@ class Stop:
     dwell_s: float
     arrival_s: float | None
     departure_s: float | None
+    earliest_arrival_s: float | None = None
+    latest_departure_s: float | None = None
 
 
 def times_at_stations(route: Route, timetable: Timetable) -> list[StationTimes]:
@@ -68,11 +93,16 @@ def stops_of(route: Route, timetable: Timetable) -> tuple[Stop, ...]:
     for index, times in enumerate(times_at_stations(route, timetable)):
         name, position_m = stations[index]
         dwell_s = timetable.dwell_s if times.dwell_s is None else times.dwell_s
+        opens_s, closes_s = times.earliest_arrival_s, times.latest_departure_s
         if index == 0:
-            stops.append(Stop(name, position_m, 0.0, None, times.departure_s))
+            stops.append(Stop(name, position_m, 0.0, None, times.departure_s, None, closes_s))
         elif index == len(stations) - 1:
             due_s = timetable.journey_time_s or times.arrival_s
-            stops.append(Stop(name, position_m, 0.0, due_s, None))
+            stops.append(Stop(name, position_m, 0.0, due_s, None, opens_s))
         else:
-            stops.append(Stop(name, position_m, dwell_s, times.arrival_s, times.departure_s))
+            stops.append(
+                Stop(
+                    name, position_m, dwell_s, times.arrival_s, times.departure_s, opens_s, closes_s
+                )
+            )
     return tuple(stops)

@@ -1,8 +1,12 @@
 """The nominal train. The defaults are the `hydroflex` preset; `powertrain` names the paper."""
 
+from .maps import TunnelDrag
 from .powertrain import Battery, Cooling, FuelCell, Motor
 from .section import Efficiency, NonNegative, Positive, Section
 from .units import GRAVITY_MPS2
+
+# A tunnel's drag as a share of that in the open, from TTOBench's Stadler FLIRT.
+_TUNNEL_DRAG_SHARE = TunnelDrag(cross_section_m2=(24, 40), extra_ns2_per_m2=(1.254, 0.598))
 
 
 class Train(Section):
@@ -20,8 +24,14 @@ class Train(Section):
     """Running resistance, per speed. Paper."""
     davis_c_ns2_per_m2: NonNegative = 6.2
     """Running resistance, per speed squared. Paper."""
+    tunnel_drag: TunnelDrag | None = None
+    """Default, assumed: 1.25 times `davis_c_ns2_per_m2` more at 24 m², and 0.6 times at 40 m²."""
     max_speed_kmh: Positive = 160.0
     """Top speed. Assumed."""
+    max_acceleration_mps2: Positive | None = None
+    """The most that the built-in controllers ask for. Default: whatever the motors give."""
+    max_deceleration_mps2: Positive | None = None
+    """The most that they plan to brake at. Default: whatever the brakes give."""
     brake_force_kn: NonNegative = 180.0
     """Greatest force of the friction brake. Paper."""
     brake_delay_s: NonNegative = 0.3
@@ -51,3 +61,8 @@ class Train(Section):
     def resistance_n(self, speed_mps: float) -> float:
         linear = self.davis_b_ns_per_m + self.davis_c_ns2_per_m2 * speed_mps
         return self.davis_a_n + linear * speed_mps
+
+    def tunnel_ns2_per_m2(self, cross_section_m2: float) -> float:
+        if self.tunnel_drag:
+            return self.tunnel_drag.at(cross_section_m2)
+        return self.davis_c_ns2_per_m2 * _TUNNEL_DRAG_SHARE.at(cross_section_m2)

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 
 from ..scenarios.route import Route
 from ..scenarios.settings import ControllerSettings
-from ..scenarios.timetable import Stop
+from ..scenarios.timetable import PassingPoint, Stop
 from ..scenarios.track import Restriction
 from ..scenarios.train import Train
 
@@ -82,6 +82,7 @@ class Briefing:
     settings: ControllerSettings
     forecast: tuple[tuple[float, float], ...] = ()
     """Pairs of a time and the ambient temperature expected then, if the scenario gives any."""
+    passing_points: tuple[PassingPoint, ...] = ()
 
 
 class Controller(Protocol):

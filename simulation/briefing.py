@@ -21,6 +21,7 @@ def brief(scenario: Scenario) -> Briefing:
         final_soc=scenario.initial.soc,
         settings=scenario.controller,
         forecast=tuple((point.time_s, point.ambient_c) for point in scenario.weather.forecast),
+        passing_points=scenario.timetable.passing_points,
     )
 
 

@@ -1,0 +1,20 @@
+"""What a reader makes of a user's file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Reading:
+    """Keys for the scenario table that named the file, and an account of how they were found."""
+
+    values: Mapping[str, object]
+    """By key of that table: plain values, nested dictionaries or `Section` records."""
+    understood: tuple[str, ...] = ()
+    """The format, encoding, columns and units that were recognised, and whatever was assumed."""
+    ignored: tuple[str, ...] = ()
+    """Whatever the file holds that has no effect."""
+    places: Mapping[tuple[str | int, ...], str] = field(default_factory=dict)
+    """Where in the file a value came from, as in `("points", 3): "row 7"`."""
+    stops: tuple[tuple[str, float], ...] | None = None
+    """From a timetable that places its own stops: names and positions, both ends included."""

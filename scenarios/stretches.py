@@ -1,0 +1,56 @@
+"""Curves and tunnels: stretches of a route that add to the train's resistance."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from .section import NonNegative, Number, Positive, Section
+from .units import KILO
+
+LEAST_RADIUS_M = 80.0
+
+Curvature = Annotated[Number, Field(ge=-KILO / LEAST_RADIUS_M, le=KILO / LEAST_RADIUS_M)]
+
+
+class Stretch(Section):
+    """Part of the route."""
+
+    from_m: NonNegative
+    """Where it starts."""
+    to_m: Positive
+    """Where it ends."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.to_m <= self.from_m:
+            raise ValueError(f"to_m ({self.to_m:.10g}) must lie beyond from_m ({self.from_m:.10g})")
+        return self
+
+
+class Curve(Stretch):
+    """An arc, or a transition whose curvature changes in a straight line."""
+
+    curvature_per_km: Curvature
+    """1000 over the radius in metres, at `from_m`. The sign gives the side."""
+    end_curvature_per_km: Curvature | None = None
+    """The same at `to_m`. Default: unchanged."""
+
+    def curvature_at(self, position_m: float) -> float:
+        start, end = self.curvature_per_km, self.end_curvature_per_km
+        if end is None:
+            return start
+        return start + (end - start) * (position_m - self.from_m) / (self.to_m - self.from_m)
+
+    def resistance_at(self, position_m: float) -> float:
+        """Force per weight, by Röckl's formula as dkouzoup/ms-eetc has it."""
+        per_m = abs(self.curvature_at(position_m)) / KILO
+        if per_m <= 1 / 300:
+            return 0.5 * per_m / (1 - 30 * per_m)
+        return 0.65 * per_m / (1 - 55 * per_m)
+
+
+class Tunnel(Stretch):
+    """A tunnel. What it adds to the drag is the train's `tunnel_drag`."""
+
+    cross_section_m2: Positive
+    """Its free area."""
