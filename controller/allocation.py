@@ -34,7 +34,6 @@ class Allocation:
     def command(self, force_n: float, safe_n: float, demand: Demand, now: Estimate) -> Command:
         motor, speed_mps, force_n = self._motor, now.speed_mps, min(force_n, safe_n)
         grip_n = now.reading.reported_adhesion * self._driven_mps2 * now.mass_kg
-        most_n = min(motor.traction_limit_n(speed_mps), grip_n)
         discharge_w, recharge_w = self._battery_room(now)
         spare_w = now.reading.fuel_cell_w - now.base_load_w
         if demand.hold and not speed_mps:
@@ -42,12 +41,13 @@ class Allocation:
             brake_n = self._hold_n + _HOLD_FACTOR * max(-now.resistance_n, 0.0)
         elif force_n >= 0:
             brake_n = 0.0
-            motor_n = min(force_n, most_n)
+            motor_n = min(force_n, motor.traction_limit_n(speed_mps), grip_n)
             wanted_w = motor.electrical_w(motor_n, speed_mps)
             available_w = max(discharge_w + spare_w, 0.0)
             if wanted_w > available_w:
                 motor_n *= available_w / wanted_w
         else:
+            most_n = min(motor.unfaded_regeneration_n(speed_mps), grip_n)
             motor_n = -min(-force_n, most_n, demand.most_regeneration_n)
             wanted_w = motor.electrical_w(motor_n, speed_mps)
             room_w = max(recharge_w - spare_w, 0.0)

@@ -28,7 +28,7 @@ def dependable_deceleration(
     train: Train, track: Track, adhesion: float, load_kg: float = 0.0
 ) -> float:
     """What the stronger of the two brakes gives alone on level track, at any permitted speed."""
-    regeneration_n = train.motor.traction_limit_n(max(track.limits_mps))
+    regeneration_n = train.motor.unfaded_regeneration_n(max(track.limits_mps))
     force_n = max(train.brake_force_kn * KILO, regeneration_n)
     by_grip = adhesion * train.weight_n / train.inertia_kg
     return min(force_n / (train.inertia_kg + load_kg), by_grip)
@@ -38,17 +38,27 @@ class BrakingCurves:
     """Braking at a constant force, over the true gradients and with no credit for drag.
 
     Braking lowers v² by the rise of a potential, 2 (deceleration × position + g × height). So the
-    binding limit ahead is the one with the least v² + potential, wherever the train is.
+    binding limit ahead is the one with the least v² + potential, wherever the train is. Where
+    that would exceed `firmest_mps2`, the curves brake at that rate instead.
     """
 
-    def __init__(self, track: Track, train: Train, deceleration: float, margin_mps: float) -> None:
-        self.deceleration = deceleration
+    def __init__(
+        self,
+        track: Track,
+        train: Train,
+        deceleration: float,
+        margin_mps: float,
+        firmest_mps2: float = math.inf,
+    ) -> None:
+        self.deceleration, self.firmest_mps2 = deceleration, firmest_mps2
         self._track = track
         self._margin_mps = margin_mps
         regular = np.arange(0.0, track.length_m, _HEIGHT_STEP_M)
         positions = np.unique(np.r_[regular, track.limit_starts_m, track.length_m])
         gravity = GRAVITY_MPS2 / (1 + train.rotary_allowance)
-        potentials = 2 * (deceleration * positions + gravity * track.centre_height_m(positions))
+        lengths, rises = np.diff(positions), np.diff(track.centre_height_m(positions))
+        steps = np.minimum(deceleration * lengths + gravity * rises, firmest_mps2 * lengths)
+        potentials = 2 * np.r_[0.0, np.cumsum(steps)]
         limits = np.array([self.limit_mps(position) for position in positions])
         least_ahead = np.minimum.accumulate((limits**2 + potentials)[::-1])[::-1]
         self._positions: list[float] = positions.tolist()

@@ -7,6 +7,7 @@ import numpy as np
 from ..signals import Briefing
 from .estimator import Estimate
 from .log import Log
+from .places import place_name
 from .planner.plan import Plan
 from .planner.problem import TIME_UNIT_S
 
@@ -80,8 +81,8 @@ class Delays:
             self._told_s = late_s
             horizon = plan.problem.horizon
             place_m = horizon.positions_m[horizon.timed_nodes[worst]]
-            stop = min(self._briefing.stops, key=lambda stop: abs(stop.position_m - place_m))
-            self._log.note(f"{self.cause}: expecting to be {late_s:.0f} s late at {stop.name}")
+            name = place_name(self._briefing, place_m)
+            self._log.note(f"{self.cause}: expecting to be {late_s:.0f} s late at {name}")
 
 
 def _binding_limit(plan: Plan) -> str:

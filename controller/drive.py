@@ -11,6 +11,7 @@ from .demand import Demand
 from .estimator import Estimate
 from .stopping import Stopping
 from .supervisor import Supervisor
+from .windows import Windows
 
 _LIMIT_MARGIN_MPS = 0.4 * KMH
 # Where the supervisor is told that the stop is, once the stopping controller has taken it over.
@@ -30,6 +31,9 @@ class Drive:
         self._briefing, self._track = briefing, track
         self.stops_m = [stop.position_m for stop in briefing.stops]
         self._stopping = Stopping(briefing.train)
+        self._windows = Windows(briefing.passing_points)
+        self._keenest_mps2 = briefing.train.max_acceleration_mps2 or inf
+        self._firmest_mps2 = briefing.train.max_deceleration_mps2 or inf
         self._allocation = Allocation(briefing.train)
         self._draw_curves((), inf, briefing.train.mass_kg)
 
@@ -53,9 +57,13 @@ class Drive:
         stop_m = self.stops_m[reading.next_stop]
         if reading.signal_m <= stop_m + 1:
             stop_m = reading.signal_m - SHORT_OF_SIGNAL_M - now.position_doubt_m
-        force_n = self._stopping.force_n(now, stop_m, self.deceleration)
+        firm_mps2 = min(self.deceleration, self._firmest_mps2)
+        force_n = self._stopping.force_n(now, stop_m, firm_mps2)
         if force_n is None:
-            force_n = demand.force_n
+            most_mps2 = min(self._keenest_mps2, self._windows.most_acceleration(now, stop_m))
+            most_n = now.resistance_n + now.inertia_kg * max(most_mps2, -firm_mps2)
+            least_n = now.resistance_n - now.inertia_kg * self._firmest_mps2
+            force_n = min(max(demand.force_n, least_n), most_n)
         else:
             stop_m = _FAR_AWAY_M
         safe_n = self._supervisor.most_force_n(now, stop_m)
@@ -72,5 +80,7 @@ class Drive:
         dependable = dependable_deceleration(train, self._track, adhesion, mass_kg - train.mass_kg)
         self.limits = Limits(restrictions, briefing.settings.brake_share * dependable)
         track = Track(briefing.route, train, restrictions) if restrictions else self._track
-        curves = BrakingCurves(track, train, self.deceleration, _LIMIT_MARGIN_MPS)
+        curves = BrakingCurves(
+            track, train, self.deceleration, _LIMIT_MARGIN_MPS, self._firmest_mps2
+        )
         self._supervisor = Supervisor(curves, train)

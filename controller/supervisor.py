@@ -35,5 +35,8 @@ class Supervisor:
             permitted_mps, falling = limit_mps, False
         acceleration = now.acceleration_mps2 if falling else max(now.acceleration_mps2, 0.0)
         error_mps = permitted_mps - now.speed_mps - now.speed_doubt_mps - acceleration * response_s
-        steady_n = -now.inertia_kg * curves.deceleration if falling else now.resistance_n
+        steady_n = now.resistance_n
+        if falling:
+            firmest_n = now.resistance_n - now.inertia_kg * curves.firmest_mps2
+            steady_n = max(-now.inertia_kg * curves.deceleration, firmest_n)
         return steady_n + now.inertia_kg * _GAIN_PER_S * error_mps, falling

@@ -74,7 +74,7 @@ class Tracker:
         motor_n, friction_n = self._motor_n[stage], self._friction_n[stage]
         most_regeneration_n = max(-motor_n, 0.0) if friction_n > self._no_friction_n else inf
         most_braking_n = (
-            self._motor.traction_limit_n(now.speed_mps)
+            self._motor.unfaded_regeneration_n(now.speed_mps)
             + friction_n
             + stiffness * max(-error_mps - _FRICTION_DEADBAND_MPS, 0.0)
         )

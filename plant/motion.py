@@ -8,7 +8,7 @@ from ..scenarios.units import GRAVITY_MPS2
 
 
 class Motion:
-    """Newton's law with Davis resistance and gradient. The train never rolls back."""
+    """Newton's law with every resistance and the gradient. The train never rolls back."""
 
     __slots__ = (
         "_air_ns2_per_m2",
@@ -71,6 +71,7 @@ class Motion:
     def deceleration_mps2(self, braking_n: float, position_m: float, speed_mps: float) -> float:
         """What a braking force would do to this train at any place and speed."""
         resistance_n = self._still_air_n(speed_mps) + self._wind_n(speed_mps)
+        resistance_n += self._line_n(position_m, speed_mps)
         gravity_n = self.weight_n * self._track.gradient(position_m)
         return (braking_n + resistance_n + gravity_n) / self._inertia_kg
 
@@ -84,10 +85,11 @@ class Motion:
         if self.held:
             return 0.0
         speed = self.speed_mps
-        resistance_n = self._still_air_n(midpoint_mps)
+        midpoint_m = self.position_m + midpoint_mps * step_s / 2
+        resistance_n = self._still_air_n(midpoint_mps) + self._line_n(midpoint_m, midpoint_mps)
         if self.headwind_mps:
             resistance_n += self._wind_n(midpoint_mps)
-        gradient = self._track.gradient(self.position_m + midpoint_mps * step_s / 2)
+        gradient = self._track.gradient(midpoint_m)
         acceleration = (force_n - resistance_n - self.weight_n * gradient) / self._inertia_kg
         final = speed + acceleration * step_s
         if final > 0:
@@ -106,6 +108,10 @@ class Motion:
         self.position_m += distance_m
         self.resistance_j += resistance_n * distance_m
         return distance_m
+
+    def _line_n(self, position_m: float, speed_mps: float) -> float:
+        curves_n = self.weight_n * self._track.curve_resistance(position_m)
+        return curves_n + self._track.tunnel_ns2_per_m2(position_m) * speed_mps * speed_mps
 
     def _wind_n(self, speed_mps: float) -> float:
         """What the quadratic term gains by acting on the speed through the air."""

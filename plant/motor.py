@@ -12,6 +12,7 @@ class Motor:
         "_demand_n",
         "_driven_share",
         "_lag",
+        "_least_n",
         "_nominal",
         "_requested_n",
         "_speed_mps",
@@ -38,13 +39,14 @@ class Motor:
 
     def set_grip(self, grip_n: float) -> None:
         """`grip_n` is what the rails give all the axles together."""
-        self.greatest_n = most_n = min(self._nominal.force_kn * KILO, self._driven_share * grip_n)
-        self._lag.value = min(max(self._lag.value, -most_n), most_n)
+        self.greatest_n = min(self._nominal.force_kn * KILO, self._driven_share * grip_n)
+        self._least_n = -min(self._nominal.most_regeneration_n, self._driven_share * grip_n)
+        self._lag.value = min(max(self._lag.value, self._least_n), self.greatest_n)
         self.request(self._requested_n)
 
     def request(self, force_n: float) -> None:
         self._requested_n = force_n
-        self._demand_n = min(max(force_n, -self.greatest_n), self.greatest_n)
+        self._demand_n = min(max(force_n, self._least_n), self.greatest_n)
 
     def respond(self, speed_mps: float, traction_cut: bool, step_s: float) -> None:
         """Set the force and the electrical power of the coming step."""

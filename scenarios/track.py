@@ -2,17 +2,20 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from .maps import interpolate
+from .profile import Profile
 from .route import Route
 from .train import Train
 from .units import KMH, Floats
 
-# Heights are extended this far past both ends, for the rear of the train and for overruns.
-_OVERHANG_M = 100_000.0
+_TRANSITION_PIECES = 4
+
+_Piece = tuple[float, float, float]
+"""From, to, and a value that holds between."""
 
 
 class Restriction(NamedTuple):
@@ -24,7 +27,7 @@ class Restriction(NamedTuple):
 
 
 class Track:
-    """Gradient and speed limit by the position of the train's front."""
+    """Gradient, curves, tunnels and speed limit by the position of the train's front."""
 
     def __init__(
         self, route: Route, train: Train, restrictions: Sequence[Restriction] = ()
@@ -33,17 +36,12 @@ class Track:
         self._train_m = train.length_m
         positions = np.array([point.position_m for point in route.points])
         heights = np.array([point.height_m for point in route.points])
-        slopes = np.diff(heights) / np.diff(positions)
-        self._positions = np.r_[-_OVERHANG_M, positions, positions[-1] + _OVERHANG_M]
-        self._heights = np.r_[
-            heights[0] - slopes[0] * _OVERHANG_M, heights, heights[-1] + slopes[-1] * _OVERHANG_M
+        self._terrain = Profile(positions, heights, train.length_m)
+        self._curves = _built_up(_curve_pieces(route), route, train)
+        drags = [
+            (x.from_m, x.to_m, train.tunnel_ns2_per_m2(x.cross_section_m2)) for x in route.tunnels
         ]
-        self._slopes = np.r_[slopes[0], slopes, slopes[-1], slopes[-1]]
-        strips = np.diff(self._positions) * (self._heights[1:] + self._heights[:-1]) / 2
-        self._areas = np.r_[0.0, np.cumsum(strips)]
-        # Lists, because the plant and the tracker look up one position at a time.
-        self._position_list: list[float] = self._positions.tolist()
-        self._height_list: list[float] = self._heights.tolist()
+        self._tunnels = _built_up(drags, route, train)
         self.limit_starts_m, self.limits_mps = _limits_for_whole_train(route, train)
         for restriction in restrictions:
             self._restrict(restriction)
@@ -51,25 +49,42 @@ class Track:
     @property
     def bends_m(self) -> Floats:
         """Positions at which the route's gradient may change."""
-        bends: Floats = self._positions[1:-1]
-        return bends
+        return self._terrain.bends_m
 
     def height_m(self, position_m: float) -> float:
         """Height of the rail under the front."""
-        return interpolate(position_m, self._position_list, self._height_list)
+        return self._terrain.at(position_m)
 
     def gradient(self, position_m: float) -> float:
         """Mean rise per metre under the train."""
-        if self._train_m == 0:
-            return float(self._slopes[bisect_right(self._position_list, position_m) - 1])
-        rise_m = self.height_m(position_m) - self.height_m(position_m - self._train_m)
-        return rise_m / self._train_m
+        return self._terrain.mean_slope(position_m)
 
     def centre_height_m(self, positions_m: Floats) -> Floats:
         """Mean height of the train, of which `gradient` is the slope."""
-        if self._train_m == 0:
-            return np.interp(positions_m, self._positions, self._heights)
-        return (self._area(positions_m) - self._area(positions_m - self._train_m)) / self._train_m
+        return self._terrain.mean(positions_m)
+
+    def curve_resistance(self, position_m: float) -> float:
+        """Force per weight."""
+        return self._curves.mean_slope(position_m) if self._curves else 0.0
+
+    def equivalent_gradient(self, position_m: float) -> float:
+        """The gradient that would resist as the true one and the curves do together."""
+        return self._terrain.mean_slope(position_m) + self.curve_resistance(position_m)
+
+    def equivalent_height_m(self, positions_m: Floats) -> Floats:
+        """That of which `equivalent_gradient` is the slope."""
+        heights_m = self._terrain.mean(positions_m)
+        return heights_m + self._curves.mean(positions_m) if self._curves else heights_m
+
+    def tunnel_ns2_per_m2(self, position_m: float) -> float:
+        """What tunnels add to the resistance per speed squared."""
+        return self._tunnels.mean_slope(position_m) if self._tunnels else 0.0
+
+    def tunnel_work(self, positions_m: Floats) -> Floats:
+        """The same, integrated from each position to the next."""
+        if not self._tunnels:
+            return np.zeros(len(positions_m) - 1)
+        return np.diff(self._tunnels.mean(positions_m))
 
     def limit_mps(self, position_m: float) -> float:
         """The lowest limit anywhere under the train."""
@@ -88,11 +103,28 @@ class Track:
                 limits.append(limit)
         self.limit_starts_m, self.limits_mps = starts, limits
 
-    def _area(self, positions_m: Floats) -> Floats:
-        i = np.searchsorted(self._positions, positions_m, side="right") - 1
-        run = positions_m - self._positions[i]
-        area: Floats = self._areas[i] + run * (self._heights[i] + self._slopes[i] * run / 2)
-        return area
+
+def _curve_pieces(route: Route) -> list[_Piece]:
+    """A transition is cut into pieces of constant resistance."""
+    pieces = []
+    for curve in route.curves:
+        count = 1 if curve.end_curvature_per_km is None else _TRANSITION_PIECES
+        for from_m, to_m in pairwise(np.linspace(curve.from_m, curve.to_m, count + 1).tolist()):
+            pieces.append((from_m, to_m, curve.resistance_at((from_m + to_m) / 2)))
+    return pieces
+
+
+def _built_up(pieces: Sequence[_Piece], route: Route, train: Train) -> Profile | None:
+    """The profile that has each piece's slope, and is level elsewhere."""
+    if not pieces:
+        return None
+    starts, ends, slopes = np.array(pieces).T
+    positions = np.unique(np.r_[0.0, starts, ends, route.length_m])
+    changes = np.zeros(len(positions))
+    np.add.at(changes, np.searchsorted(positions, starts), slopes)
+    np.add.at(changes, np.searchsorted(positions, ends), -slopes)
+    values = np.r_[0.0, np.cumsum(np.cumsum(changes)[:-1] * np.diff(positions))]
+    return Profile(positions, values, train.length_m)
 
 
 def _limits_for_whole_train(route: Route, train: Train) -> tuple[list[float], list[float]]:

@@ -17,8 +17,13 @@ def true_train(scenario: Scenario) -> Train:
             "resistance_ohm": train.battery.resistance_ohm * truth.battery_resistance_factor,
         }
     )
+    tunnel_drag = train.tunnel_drag
+    if tunnel_drag:
+        extras = tuple(extra * truth.drag_factor for extra in tunnel_drag.extra_ns2_per_m2)
+        tunnel_drag = tunnel_drag.model_copy(update={"extra_ns2_per_m2": extras})
     return train.model_copy(
         update={
+            "tunnel_drag": tunnel_drag,
             "mass_kg": train.mass_kg * truth.mass_factor,
             "davis_a_n": train.davis_a_n * truth.drag_factor,
             "davis_b_ns_per_m": train.davis_b_ns_per_m * truth.drag_factor,

@@ -66,11 +66,12 @@ class ClosedLoop:
         first_plan = onboard.first_plan if onboard else None
         replans = tuple(onboard.replans) if onboard else ()
         last, cause = self._samples[-1], onboard.cause_of_delay if onboard else None
-        gave_up = given_up(self.scenario, outcome, last.soc, cause)
+        trace = dict(zip(Sample._fields, np.array(self._samples).T, strict=True))
+        gave_up = given_up(self.scenario, outcome, trace, cause)
         return RunRecord(
             scenario=self.scenario,
             summary=summarise(self.scenario, last, outcome, replans, wall_s, gave_up=gave_up),
-            trace=dict(zip(Sample._fields, np.array(self._samples).T, strict=True)),
+            trace=trace,
             first_plan=tabulate(first_plan, self.scenario) if first_plan else None,
             calls=outcome.calls,
             interventions=outcome.interventions,

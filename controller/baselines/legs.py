@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...scenarios.track import Track
 from ...scenarios.train import Train
@@ -50,8 +51,9 @@ class Leg:
         self._vehicle, self._paces, self._track = vehicle, paces, track
         self.nodes_m = _nodes_m(track, from_m, to_m)
         self._lengths_m = np.diff(self.nodes_m)
-        rises_m = np.diff(track.centre_height_m(self.nodes_m))
+        rises_m = np.diff(track.equivalent_height_m(self.nodes_m))
         self._gravity_n = vehicle.train.weight_n * rises_m / self._lengths_m
+        self._tunnel_drag = track.tunnel_work(self.nodes_m) / self._lengths_m
         self.braking, self.powering = self._curves()
         """The train brakes above the first, takes power below the second, and coasts between."""
 
@@ -73,16 +75,19 @@ class Leg:
         squares = np.full((len(lengths_m) + 1, COUNT), speed_mps**2)
         for row, reach in enumerate((2 * lengths_m / train.inertia_kg).tolist()):
             i, speeds = first + row, np.sqrt(squares[row])
-            coasted = squares[row] - reach * (self._drag_n(speeds) + self._gravity_n[i])
-            powered = coasted + reach * self._motor_n(speeds, power_w)
+            coasted = squares[row] - reach * self._resistance_n(speeds, i)
+            powered = coasted + reach * self._traction_n(speeds, power_w)
+            if train.max_acceleration_mps2:
+                keenest = squares[row] + 2 * train.max_acceleration_mps2 * lengths_m[row]
+                powered = np.minimum(powered, keenest)
             wanted = np.maximum(coasted, np.minimum(powered, self.powering[i + 1]))
             squares[row + 1] = np.minimum(np.maximum(wanted, _CRAWL_MPS**2), self.braking[i + 1])
         speeds, column_m = np.sqrt(squares), lengths_m[:, None]
         means = (speeds[1:] + speeds[:-1]) / 2
         force_n = train.inertia_kg * np.diff(squares, axis=0) / (2 * column_m)
-        force_n += self._drag_n(means) + self._gravity_n[first:, None]
-        most_n = self._motor_n(means, train.motor.power_kw * KILO)
-        wheel_w = force_n.clip(-most_n, most_n) * means
+        force_n += self._resistance_n(means, np.arange(first, len(self._lengths_m))[:, None])
+        most_n = self._traction_n(means, train.motor.power_kw * KILO)
+        wheel_w = force_n.clip(-self._regeneration_n(means), most_n) * means
         efficiency = self._vehicle.motor_efficiency
         return Passage(
             running_times_s(column_m, np.maximum(speeds, _CRAWL_MPS / 10)),
@@ -96,27 +101,43 @@ class Leg:
         coasting[-1] = floor = paces.coast_to_mps**2
         friction_n = paces.friction_share * train.brake_force_kn * KILO
         for i in reversed(range(len(self._lengths_m))):
-            length_m, gravity_n = self._lengths_m[i], self._gravity_n[i]
+            length_m = self._lengths_m[i]
             limit_mps = self._track.limit_mps(self.nodes_m[i] + length_m / 2)
             ceiling = max(limit_mps - _LIMIT_MARGIN_MPS, limit_mps / 2) ** 2
             braking[i + 1] = np.minimum(braking[i + 1], ceiling)
             speeds = np.sqrt(braking[i + 1])
-            force_n = _REGENERATION_SHARE * self._motor_n(speeds, train.motor.power_kw * KILO)
-            force_n += friction_n + self._drag_n(speeds) + gravity_n
+            force_n = _REGENERATION_SHARE * self._regeneration_n(speeds)
+            force_n += friction_n + self._resistance_n(speeds, i)
             slowing = np.minimum(np.maximum(force_n / train.inertia_kg, _GENTLEST_MPS2), firmest)
             braking[i] = np.minimum(braking[i + 1] + 2 * length_m * slowing, ceiling)
-            lost_j = (self._drag_n(np.sqrt(coasting[i + 1])) + gravity_n) * length_m
+            lost_j = self._resistance_n(np.sqrt(coasting[i + 1]), i) * length_m
             coasted = np.maximum(coasting[i + 1] + 2 * lost_j / train.inertia_kg, floor)
             coasting[i] = np.where(braking[i] < floor, floor, coasted)
         return braking, np.minimum(coasting, paces.cruise_mps**2)
 
-    def _drag_n(self, speeds_mps: Floats) -> Floats:
-        return self._vehicle.train.resistance_n(speeds_mps)  # type: ignore[arg-type,return-value]
+    def _resistance_n(self, speeds_mps: Floats, interval: int | NDArray[np.intp]) -> Floats:
+        train = self._vehicle.train
+        air = train.davis_c_ns2_per_m2 + self._tunnel_drag[interval]
+        moving_n: Floats = (train.davis_b_ns_per_m + air * speeds_mps) * speeds_mps
+        steady_n: Floats = train.davis_a_n + self._gravity_n[interval]
+        return moving_n + steady_n
 
-    def _motor_n(self, speeds_mps: Floats, power_w: float | Floats) -> Floats:
+    def _traction_n(self, speeds_mps: Floats, power_w: float | Floats) -> Floats:
+        motor = self._vehicle.train.motor
+        force_n = self._within(speeds_mps, motor.force_kn * KILO, power_w)
+        if table := motor.tractive_effort:
+            tabled_kn = np.interp(speeds_mps / KMH, table.speed_kmh, table.force_kn)
+            force_n = np.minimum(force_n, tabled_kn * KILO)
+        return force_n
+
+    def _regeneration_n(self, speeds_mps: Floats) -> Floats:
+        motor = self._vehicle.train.motor
+        return self._within(speeds_mps, motor.most_regeneration_n, motor.most_regeneration_w)
+
+    def _within(self, speeds_mps: Floats, force_n: float, power_w: float | Floats) -> Floats:
         train = self._vehicle.train
         grip_n = train.adhesion * train.driven_share * train.weight_n
-        return np.minimum(power_w / (speeds_mps + 1e-9), min(train.motor.force_kn * KILO, grip_n))
+        return np.minimum(power_w / (speeds_mps + 1e-9), min(force_n, grip_n))
 
 
 def _nodes_m(track: Track, from_m: float, to_m: float) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...scenarios.maps import interpolate
 from ...scenarios.track import Restriction, Track
-from ...scenarios.units import KILO
+from ...scenarios.units import KILO, Floats
 from ...signals import Briefing
 from ..braking import dependable_deceleration
 from ..demand import Demand
@@ -96,7 +96,8 @@ class CruiseAndCoast:
         self, now: Estimate, goal: int, passages: list[Passage], pace: float, start_s: float
     ) -> float:
         train, clock_s = self._briefing.train, now.reading.time_s
-        durations_s, motor_w = [], []
+        durations_s: list[Floats | list[float]] = []
+        motor_w: list[Floats | list[float]] = []
         for passage, stop in zip(passages, self._briefing.stops[goal:], strict=True):
             running_s = at_pace(passage.durations_s, pace)
             durations_s += [[start_s - clock_s], running_s]
@@ -140,7 +141,10 @@ class CruiseAndCoast:
             train=train,
             traction_w=min(efficiency * spare_w, motor.power_kw * KILO),
             motor_efficiency=efficiency,
-            firmest_mps2=self._briefing.settings.brake_share * dependable_mps2,
+            firmest_mps2=min(
+                self._briefing.settings.brake_share * dependable_mps2,
+                train.max_deceleration_mps2 or inf,
+            ),
         )
 
     def _is_as(self, vehicle: Vehicle) -> bool:

@@ -34,7 +34,7 @@ class Forces:
         self.incomplete = False
         """Whether some force is missing from the two above."""
         self._motor = train.motor
-        self._motor_rating_n = train.motor.force_kn * KILO
+        self._motor_rating_n = max(train.motor.force_kn * KILO, train.motor.most_regeneration_n)
         self._brake_rating_n = train.brake_force_kn * KILO
         self._release_s = train.brake_delay_s + _RELEASE_LAGS * train.brake_lag_s + 1.0
         self._dragging_s = self._unexplained_s = 0.0

@@ -125,8 +125,10 @@ class Estimator:
         forces.screen(reading, self._link, speed_mps, now.speed_doubt_mps, step_s)
         self._note_changes_of_trust(last_brake_n)
 
-        gradient = self._track.gradient(now.position_m + speed_mps * step_s / 2)
-        drag_n, inertia_kg = self._train.resistance_n(speed_mps), now.inertia_kg
+        position_m, inertia_kg = now.position_m + speed_mps * step_s / 2, now.inertia_kg
+        gradient = self._track.equivalent_gradient(position_m)
+        drag_n = self._train.resistance_n(speed_mps)
+        drag_n += self._track.tunnel_ns2_per_m2(position_m) * speed_mps * speed_mps
         resistance_n = dynamics.drag_factor * drag_n + now.mass_kg * GRAVITY_MPS2 * gradient
         model_mps2 = (forces.motor_n - forces.brake_n - resistance_n) / inertia_kg
         if step_s:

@@ -15,7 +15,7 @@ from .program import Builder, Program
 from .variables import Counts, Per, Variables, declare, places
 
 X = Variables[Affine]
-NODE, STAGE, TIMED_NODE, JOURNEY, _ = Per
+NODE, STAGE, TIMED_NODE, JOURNEY, *_ = Per
 
 
 def assemble(problem: Problem) -> Program:
@@ -70,10 +70,16 @@ def _motion(rows: Builder, x: X, problem: Problem) -> None:
 
 def _limits(rows: Builder, x: X, problem: Problem) -> None:
     motion, fuel_cell, time = problem.motion, problem.fuel_cell, x.duration
-    rows.between("traction", STAGE, 0.0, x.traction, motion.motor_work)
-    rows.between("regeneration", STAGE, 0.0, x.regeneration, motion.motor_work)
+    rows.between("traction", STAGE, 0.0, x.traction, motion.traction_work)
+    rows.between("regeneration", STAGE, 0.0, x.regeneration, motion.regeneration_work)
     rows.between("friction", STAGE, 0.0, x.friction, motion.brake_work)
-    rows.at_least("motor", STAGE, problem.link.motor_power * time - x.traction - x.regeneration)
+    motor = x.traction + problem.link.regeneration_weight * x.regeneration
+    rows.at_least("motor", STAGE, problem.link.motor_power * time - motor)
+    for line, (work, power) in enumerate(motion.effort):
+        rows.at_most(f"effort_{line}", STAGE, x.traction - power * time, work)
+    if motion.change:
+        least, most = motion.change
+        rows.between("change", STAGE, least, x.speed_squared[1:] - x.speed_squared[:-1], most)
     rows.at_least("fuel_cell_least", STAGE, x.fuel_cell - fuel_cell.least_power * time)
     rows.at_most("fuel_cell_most", STAGE, x.fuel_cell - fuel_cell.most_power * time)
     rows.at_least("discharge", STAGE, x.discharge)
@@ -167,3 +173,7 @@ def _timetable(rows: Builder, x: X, problem: Problem) -> None:
     rows.between("early", TIMED_NODE, 0.0, x.early, times.most_early)
     rows.between("grace", TIMED_NODE, 0.0, x.grace, times.most_grace)
     rows.at_least("late", TIMED_NODE, x.late)
+    if times.least_speed_squared is not None:
+        passing = x.speed_squared[times.nodes] + x.slow
+        rows.at_least("least_speed", TIMED_NODE, passing, times.least_speed_squared)
+        rows.at_least("slow", TIMED_NODE, x.slow)

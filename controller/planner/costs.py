@@ -85,6 +85,7 @@ def penalties(x: X, problem: Problem) -> list[Cost]:
         Cost(prices.stack_overheat, x.stack_overheat),
         Cost(prices.undercharge, x.undercharge),
         Cost(prices.late, x.late),
+        *([Cost(prices.slow, x.slow)] if problem.counts.has_least_speeds else []),
         Cost(prices.grace, x.grace),
         Cost(prices.early, x.early),
         Cost(prices.shortfall, x.shortfall),

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import lsq_linear
+from scipy.optimize import linprog, lsq_linear
 
 from ...scenarios.powertrain import FuelCell, Motor
-from ...scenarios.units import KILO
+from ...scenarios.units import KILO, KMH
 
 _SAMPLES = 41
+_EFFORT_PIECES = 8
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,10 +48,36 @@ def fit_motor(motor: Motor, top_speed_mps: float) -> MotorFit:
     max_w = motor.power_kw * KILO
     basis, electrical = [], []
     for speed in np.linspace(0, top_speed_mps, _SAMPLES)[1:].tolist():
-        for force in np.linspace(0, motor.traction_limit_n(speed), _SAMPLES // 2)[1:].tolist():
-            load = force * speed / max_w
-            basis += [(load, 0.0, load**2), (0.0, -load, load**2)]
-            electrical += [motor.electrical_w(sign * force, speed) / max_w for sign in (1, -1)]
+        for share in np.linspace(0, 1, _SAMPLES // 2)[1:].tolist():
+            for limit_n in (motor.traction_limit_n(speed), -motor.unfaded_regeneration_n(speed)):
+                load = share * limit_n * speed / max_w
+                basis.append((max(load, 0.0), min(load, 0.0), load**2))
+                electrical.append(motor.electrical_w(share * limit_n, speed) / max_w)
     bounds = ([1, 0, 0], [np.inf, 1, np.inf])
     draw, recovery, loss = lsq_linear(np.array(basis), electrical, bounds, "bvls").x.tolist()
     return MotorFit(draw, recovery, loss / max_w)
+
+
+def fit_effort(motor: Motor, top_speed_mps: float) -> tuple[tuple[float, float], ...]:
+    """Pairs (F, P) such that the least of F + P / v lies under the tractive-effort table.
+
+    Such a bound is linear in work and time. It makes power concave in speed, so this is the
+    concave broken line with the most area under the table's power.
+    """
+    if motor.tractive_effort is None:
+        return ()
+    max_w = motor.power_kw * KILO
+    knots = top_speed_mps * np.linspace(0, 1, _EFFORT_PIECES + 1) ** 1.5
+    speeds = np.union1d(knots, np.linspace(0, top_speed_mps, 5 * _SAMPLES))
+    # The force and the power have bounds of their own, so only the table counts here.
+    loads = [motor.tractive_effort.at(v / KMH) * KILO * v / max_w for v in speeds.tolist()]
+    units = np.eye(len(knots))
+    hats = np.array([np.interp(speeds, knots, unit) for unit in units]).T
+    bends = np.diff(np.diff(units, axis=0) / np.diff(knots)[:, None], axis=0)
+    best = linprog(-hats.sum(axis=0), np.vstack([hats, bends]), np.r_[loads, np.zeros(len(bends))])
+    powers_w = np.asarray(best.x) * max_w
+    forces_n = np.diff(powers_w) / np.diff(knots)
+    lines = zip(
+        forces_n.round(1).tolist(), (powers_w[1:] - forces_n * knots[1:]).tolist(), strict=True
+    )
+    return tuple(dict(lines).items())

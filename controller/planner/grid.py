@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...scenarios.timetable import Stop
+from ...scenarios.timetable import PassingPoint, Stop
 from ...scenarios.track import Track
 from ...scenarios.train import Train
-from ...scenarios.units import Floats
+from ...scenarios.units import KMH, Floats
 from ..braking import BrakingCurves
 from ..running import flat_out_speeds, running_times_s
 from ..state import State
@@ -34,9 +34,12 @@ class Horizon:
     progress_m: Floats
     """Position plus a metre for each dwell passed: it names a node across horizons."""
     heights_m: Floats
+    """With the resistance of curves as an equivalent rise."""
     ceilings_mps: Floats
     """The highest speed at each node: the present speed at the first, and 0 at stops."""
     lengths_m: Floats
+    tunnel_work: Floats
+    """The work against tunnels in each stage, per speed squared."""
     dwells_s: Floats
     """The least time that each stage stands."""
     flat_out_s: Floats
@@ -45,6 +48,7 @@ class Horizon:
     """The nodes that the timetable binds. The last node is always one."""
     earliest_s: Floats
     latest_s: Floats
+    least_speeds_mps: Floats
 
     @property
     def stages(self) -> int:
@@ -62,17 +66,19 @@ class Grid:
         fine: Spacing,
         coarse: Spacing | None = None,
         curves: BrakingCurves | None = None,
+        passing_points: Sequence[PassingPoint] = (),
         gates: Sequence[tuple[float, float]] = (),
     ) -> None:
         """A gate is a position and the time before which the train may not pass it."""
         stops_m = [stop.position_m for stop in stops]
-        legs = [fine.nodes_m(*ends, track.limit_starts_m) for ends in pairwise(stops_m)]
+        marks_m = sorted([*track.limit_starts_m, *(point.position_m for point in passing_points)])
+        legs = [fine.nodes_m(*ends, marks_m) for ends in pairwise(stops_m)]
         # Each stop has an arrival node, and each but the last a departure node after it.
         self.arrivals = np.cumsum([0, *map(len, legs)])
         self._positions = np.concatenate([stops_m[:1], *legs])
         lengths = np.diff(self._positions)
         self._progress = self._positions + np.r_[0, np.cumsum(lengths == 0)]
-        self._heights = track.centre_height_m(self._positions)
+        self._heights = track.equivalent_height_m(self._positions)
         self._track = track
         self._least_dwell_s = _LEAST_REPLANNED_DWELL_S if coarse else _LEAST_DWELL_S
         self._reach_m = _FINE_INTERVALS * fine.longest_m
@@ -82,7 +88,6 @@ class Grid:
         self._ceilings = np.minimum(np.r_[0, limits], np.r_[limits, 0])
         if curves:
             self._ceilings = np.minimum(self._ceilings, curves.speeds_mps(self._positions, stops_m))
-        self._flat_out = flat_out_speeds(train, self._positions, self._heights, self._ceilings)
 
         self._dwells = np.zeros(len(self._positions))
         self._earliest = np.full(len(self._positions), -np.inf)
@@ -91,15 +96,22 @@ class Grid:
             self._dwells[node] = max(stop.dwell_s, self._least_dwell_s)
             if stop.arrival_s is not None:
                 self._latest[node] = stop.arrival_s
+            if stop.earliest_arrival_s is not None:
+                self._earliest[node] = stop.earliest_arrival_s
             if stop.departure_s is not None:
                 self._earliest[node + 1] = stop.departure_s
+            if stop.latest_departure_s is not None:
+                self._latest[node + 1] = stop.latest_departure_s
+        self._least_speeds = np.zeros(len(self._positions))
+        passed = [self._mark(point) for point in passing_points]
         for position_m, opens_s in gates:
             node = min(int(np.searchsorted(self._positions, position_m)), len(self._positions) - 2)
             self._earliest[node] = max(self._earliest[node], opens_s)
         self._timed = np.isfinite(self._earliest) | np.isfinite(self._latest)
-        self._timed[-1] = True
+        self._timed[[*passed, -1]] = True
+        self._flat_out = flat_out_speeds(train, track, self._positions, self._ceilings)
 
-        kept = np.r_[True, np.diff(limits) != 0, True] | (coarse is None)
+        kept = np.r_[True, np.diff(limits) != 0, True] | self._timed | (coarse is None)
         if coarse:
             for leg, first in zip(legs, self.arrivals[:-1] + 1, strict=True):
                 wanted = np.interp(coarse.nodes_m(leg[0], leg[-1]), leg, np.arange(len(leg)))
@@ -130,7 +142,7 @@ class Grid:
             moved = slice(len(places))
             progress[moved] += places - positions[moved]
             positions[moved] = places
-            heights[moved] = self._track.centre_height_m(places)
+            heights[moved] = self._track.equivalent_height_m(places)
             ceilings[0] = flat_out[0] = state.speed_mps
         else:
             dwells[0] = max(state.dwell_left_s, self._least_dwell_s)
@@ -142,12 +154,27 @@ class Grid:
             heights_m=heights,
             ceilings_mps=ceilings,
             lengths_m=lengths,
+            tunnel_work=self._track.tunnel_work(positions),
             dwells_s=dwells,
             flat_out_s=running_times_s(lengths, flat_out),
             timed_nodes=timed,
             earliest_s=self._earliest[nodes[timed]],
             latest_s=self._latest[nodes[timed]],
+            least_speeds_mps=self._least_speeds[nodes[timed]],
         )
+
+    def _mark(self, point: PassingPoint) -> int:
+        """Put a passing point's windows on its node, and give that node."""
+        away_m = np.where(self._ceilings > 0, np.abs(self._positions - point.position_m), np.inf)
+        node = int(np.argmin(away_m))
+        if point.earliest_s is not None:
+            self._earliest[node] = point.earliest_s
+        if point.latest_s is not None:
+            self._latest[node] = point.latest_s
+        if point.max_speed_kmh:
+            self._ceilings[node] = min(self._ceilings[node], point.max_speed_kmh * KMH)
+        self._least_speeds[node] = (point.min_speed_kmh or 0.0) * KMH
+        return node
 
     def _node_behind(self, state: State, arrival: int) -> int:
         """The node that the train takes the place of: on its leg, and two short of the stop."""

@@ -7,8 +7,9 @@ import numpy as np
 
 from ...scenarios.errors import ImpossibleTimetableError, InputError
 from ...scenarios.track import Restriction, Track
-from ...scenarios.units import KWH, Floats
+from ...scenarios.units import KMH, KWH, Floats
 from ...signals import Briefing
+from ..places import place_name
 from ..state import Conditions, State
 from .assembly import assemble
 from .conic import solve_conic
@@ -25,6 +26,7 @@ Outlook = Callable[[Floats, Floats, Floats], Conditions]
 _FINE = Spacing(first_m=2.0, growth=0.1, longest_m=50.0)
 _ROUGH = Spacing(first_m=6.0, growth=0.4, longest_m=250.0)
 _ON_TIME_S = 0.05
+_AT_SPEED_MPS = 0.05
 # Running times by the two-pass method are good to about this share.
 _FLAT_OUT_TOLERANCE = 0.002
 
@@ -60,6 +62,7 @@ class Journey:
         self._require_battery_limits(plan)
         if plan.lateness_s.max() > _ON_TIME_S:
             raise self._impossible(plan)
+        self._require_passing_speeds(plan)
         return plan
 
     def best_effort(self) -> Plan:
@@ -92,7 +95,8 @@ class Journey:
     def _request(self, spacing: Spacing, guide: Plan | None = None) -> Request:
         """A guide, if there is one, says when the train is where and how warm its battery is."""
         start, train = self._start, self._briefing.train
-        grid = Grid(self._track, train, self._briefing.stops, spacing, gates=self._gates)
+        stops, points = self._briefing.stops, self._briefing.passing_points
+        grid = Grid(self._track, train, stops, spacing, passing_points=points, gates=self._gates)
         horizon = grid.horizon(start)
         if guide is None:
             durations_s = expected_durations_s(start, horizon)
@@ -121,21 +125,34 @@ class Journey:
         horizon, least_s = plan.problem.horizon, self.least_time_s()
         missed = int(np.argmax(plan.lateness_s > _ON_TIME_S))
         node, due_s = horizon.timed_nodes[missed], horizon.latest_s[missed]
-        stop = min(
-            self._briefing.stops, key=lambda s: abs(s.position_m - horizon.positions_m[node])
-        )
+        name = place_name(self._briefing, horizon.positions_m[node])
         if node == horizon.stages:
             cause = (
-                f"the train is due at {stop.name} after {due_s:.0f} s, but the least possible "
+                f"the train is due at {name} after {due_s:.0f} s, but the least possible "
                 f"time is {least_s:.0f} s. Raise timetable.journey_time_s above that"
             )
         else:
+            verb = "due at" if horizon.lengths_m[node - 1] else "due to leave"
             cause = (
-                f"the train is due at {stop.name} after {due_s:.0f} s, but gets there after "
-                f"{plan.times_s[node]:.0f} s. Make that arrival later. The least possible time "
+                f"the train is {verb} {name} after {due_s:.0f} s, but cannot before "
+                f"{plan.times_s[node]:.0f} s. Make that time later. The least possible time "
                 f"for the whole journey is {least_s:.0f} s"
             )
+        waits = np.flatnonzero(plan.times_s[horizon.timed_nodes] < horizon.earliest_s + _ON_TIME_S)
+        if len(waits := waits[waits < missed]):
+            held = place_name(self._briefing, horizon.positions_m[horizon.timed_nodes[waits[-1]]])
+            cause += f". It may not leave {held} before {horizon.earliest_s[waits[-1]]:.0f} s"
         return ImpossibleTimetableError(f"The timetable cannot be kept: {cause}.", least_s)
+
+    def _require_passing_speeds(self, plan: Plan) -> None:
+        horizon = plan.problem.horizon
+        for node, least_mps in zip(horizon.timed_nodes, horizon.least_speeds_mps, strict=True):
+            if (speed_mps := plan.speeds_mps[node]) < least_mps - _AT_SPEED_MPS:
+                raise InputError(
+                    f"No plan passes {place_name(self._briefing, horizon.positions_m[node])} at "
+                    f"{least_mps / KMH:g} km/h: the best is {speed_mps / KMH:.1f}. "
+                    f"Lower its min_speed_kmh."
+                )
 
     def _require_battery_limits(self, plan: Plan) -> None:
         x, unit_kwh = plan.x, plan.problem.energy_unit_j / KWH

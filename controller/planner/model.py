@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from ...scenarios.units import GRAVITY_MPS2, HYDROGEN_J_PER_KG, KILO, KWH
+from ...scenarios.units import GRAVITY_MPS2, HYDROGEN_J_PER_KG, KILO, KWH, Floats
 from ...signals import Briefing
 from ..state import Conditions, State, Values
-from .fits import fit_fuel_cell, fit_motor
+from .fits import fit_effort, fit_fuel_cell, fit_motor
 from .heat import battery_heat, stack_heat
 from .policy import Policy
 from .problem import (
@@ -50,6 +50,7 @@ class Model:
         self.policy = policy
         self.hydrogen = fit_fuel_cell(train.fuel_cell)
         self.motor = fit_motor(train.motor, top_speed_mps)
+        self._effort = fit_effort(train.motor, top_speed_mps)
         self._unit_j = _ENERGY_UNIT_J_PER_KG * train.inertia_kg
         self._unit_w = self._unit_j / TIME_UNIT_S
         battery = train.battery
@@ -96,11 +97,12 @@ class Model:
         free = np.sign(ceiling)
         free[0] = 0
         grip_n = conditions.adhesion * weight_n
-        motor_n = np.minimum(train.motor.force_kn * KILO, grip_n * train.driven_share)
+        driven_n = grip_n * train.driven_share
         brake_work = np.minimum(train.brake_force_kn * KILO, grip_n) * per_newton
         # However fast the train is, the first stage may shed that speed: no state is infeasible.
         brake_work[0] += np.max(inertia) * ceiling[0] ** 2 / 2
         rises = (horizon.heights_m[1:] - horizon.heights_m[:-1]) / self._unit_j
+        tunnels = conditions.drag_factor * horizon.tunnel_work / self._unit_j
         air, wind_mps = train.davis_c_ns2_per_m2, conditions.headwind_mps
         return Motion(
             length=horizon.lengths_m / LENGTH_UNIT_M,
@@ -112,16 +114,29 @@ class Model:
             fixed_work=(train.davis_a_n + air * wind_mps * np.abs(wind_mps)) * drag
             + weight_n * rises,
             work_per_speed=(train.davis_b_ns_per_m + 2 * air * wind_mps) * SPEED_UNIT_MPS * drag,
-            work_per_speed_squared=air * SPEED_UNIT_MPS**2 * drag,
-            motor_work=motor_n * per_newton,
+            work_per_speed_squared=(air * drag + tunnels) * SPEED_UNIT_MPS**2,
+            traction_work=np.minimum(train.motor.force_kn * KILO, driven_n) * per_newton,
+            regeneration_work=np.minimum(train.motor.most_regeneration_n, driven_n) * per_newton,
             brake_work=brake_work,
+            effort=tuple((n * per_newton, w / self._unit_w) for n, w in self._effort),
+            change=self._change(horizon.lengths_m),
         )
 
+    def _change(self, lengths_m: Floats) -> tuple[Floats, Floats] | None:
+        gaining, losing = self.train.max_acceleration_mps2, self.train.max_deceleration_mps2
+        if not (gaining or losing):
+            return None
+        reach = np.where(lengths_m > 0, 2 * lengths_m / SPEED_UNIT_MPS**2, np.inf)
+        least = -(losing or np.inf) * reach
+        least[0] = -np.inf
+        return least, (gaining or np.inf) * reach
+
     def _link(self, conditions: Conditions) -> Link:
-        cooling = self.train.cooling
+        cooling, motor = self.train.cooling, self.train.motor
         cop = _each(partial(cooling.cop_at, cooling.max_kw * KILO), conditions.ambient_c)
         return Link(
-            motor_power=self.train.motor.power_kw * KILO / self._unit_w,
+            motor_power=motor.power_kw * KILO / self._unit_w,
+            regeneration_weight=motor.power_kw * KILO / motor.most_regeneration_w,
             motor_draw=self.motor.draw,
             motor_recovery=self.motor.recovery,
             motor_loss=self.motor.loss_per_w * self._unit_w,
@@ -174,4 +189,12 @@ class Model:
         most_early = np.zeros_like(latest)
         if np.isfinite(latest[-1]):
             earliest[-1], most_early[-1] = latest[-1], np.inf
-        return Timetable(horizon.timed_nodes, earliest, latest, most_early, grace_s / TIME_UNIT_S)
+        slowest = (horizon.least_speeds_mps / SPEED_UNIT_MPS) ** 2
+        return Timetable(
+            nodes=horizon.timed_nodes,
+            earliest=earliest,
+            latest=latest,
+            least_speed_squared=slowest if slowest.any() else None,
+            most_early=most_early,
+            most_grace=grace_s / TIME_UNIT_S,
+        )

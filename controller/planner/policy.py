@@ -40,6 +40,7 @@ class Policy:
             early=1.02 * waiting,
             grace=_GRACE,
             late=late,
+            slow=late / 4,
             shortfall=undercharge / 2 if self.charge_before_time else 3 * electricity,
             # A little credit for spare charge keeps the power relaxations tight.
             surplus=0.1 * electricity,

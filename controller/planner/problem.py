@@ -29,14 +29,21 @@ class Motion(NamedTuple):
     """Against gravity and the constant part of the resistance."""
     work_per_speed: Floats
     work_per_speed_squared: Floats
-    motor_work: Floats
+    traction_work: Floats
+    regeneration_work: Floats
     brake_work: Floats
+    effort: tuple[tuple[Floats, float], ...]
+    """Pairs of a work and a power. Traction is at most that work plus that power's energy."""
+    change: tuple[Floats, Floats] | None
+    """The least and the most that the speed squared may gain, if the train limits that."""
 
 
 class Link(NamedTuple):
     """The loads on the DC link."""
 
     motor_power: float
+    regeneration_weight: float
+    """The driving power's limit over the regenerating power's."""
     motor_draw: float
     motor_recovery: float
     motor_loss: float
@@ -99,6 +106,7 @@ class Timetable(NamedTuple):
     nodes: Ints
     earliest: Floats
     latest: Floats
+    least_speed_squared: Floats | None
     most_early: Floats
     most_grace: float
 
@@ -110,6 +118,7 @@ class Prices(NamedTuple):
     early: float
     grace: float
     late: float
+    slow: float
     shortfall: float
     surplus: float
     undercharge: float
@@ -147,4 +156,6 @@ class Problem:
 
     @property
     def counts(self) -> Counts:
-        return Counts(self.horizon.stages, len(self.timetable.nodes), self.stack is not None)
+        times, plans_stack = self.timetable, self.stack is not None
+        has_least_speeds = times.least_speed_squared is not None
+        return Counts(self.horizon.stages, len(times.nodes), plans_stack, has_least_speeds)

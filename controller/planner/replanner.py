@@ -97,11 +97,14 @@ class Replanner:
             train, settings = self._briefing.train, self._briefing.settings
             track = Track(self._briefing.route, train, limits.restrictions)
             margin_mps = settings.speed_margin_kmh * KMH
-            curves = BrakingCurves(track, train, _CURVE_SHARE * limits.deceleration, margin_mps)
+            deceleration = _CURVE_SHARE * limits.deceleration
+            firmest = _CURVE_SHARE * (train.max_deceleration_mps2 or np.inf)
+            curves = BrakingCurves(track, train, deceleration, margin_mps, firmest)
             size_m = settings.grid_m
             fine = Spacing(first_m=size_m / 50, growth=min(size_m / 500, 1.0), longest_m=size_m)
             coarse = Spacing(first_m=size_m / 4, growth=3 * fine.growth, longest_m=8 * size_m)
-            self._grid = limits, Grid(track, train, self._briefing.stops, fine, coarse, curves)
+            stops, points = self._briefing.stops, self._briefing.passing_points
+            self._grid = limits, Grid(track, train, stops, fine, coarse, curves, points)
         return self._grid[1]
 
     def _solve(self, problem: Problem) -> Plan | None:

@@ -17,10 +17,12 @@ def shifted(previous: Plan, problem: Problem) -> tuple[Floats, Floats]:
     was, now = previous.problem.horizon.progress_m, problem.horizon.progress_m
     stages = np.searchsorted(was[1:-1], (now[:-1] + now[1:]) / 2)
     timed_was, timed_now = previous.problem.timetable.nodes, problem.timetable.nodes
+    timed = np.searchsorted(was[timed_was[:-1]], now[timed_now])
     source = {
         Per.STAGE: stages,
         Per.NODE: np.concatenate([[0], stages + 1]),
-        Per.TIMED_NODE: np.searchsorted(was[timed_was[:-1]], now[timed_now]),
+        Per.TIMED_NODE: timed,
+        Per.PACED_NODE: timed[: problem.counts.of(Per.PACED_NODE)],
         Per.JOURNEY: np.zeros(1, np.intp),
         Per.STACK_STAGE: stages[: problem.counts.of(Per.STACK_STAGE)],
     }

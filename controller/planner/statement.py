@@ -56,16 +56,17 @@ def kinetic_energy_balance(x: X, problem: Problem) -> list[cp.Constraint]:
 
 def force_and_power_limits(x: X, problem: Problem) -> list[cp.Constraint]:
     """A force limit is work ≤ F Δs, and a power limit is energy ≤ P Δt."""
-    motion, fuel_cell = problem.motion, problem.fuel_cell
+    motion, link, fuel_cell = problem.motion, problem.link, problem.fuel_cell
 
     def over_stage(power: Values) -> cp.Expression:
         return cp.multiply(power, x.duration)
 
     return [
-        *between(0.0, x.traction, motion.motor_work),
-        *between(0.0, x.regeneration, motion.motor_work),
+        *between(0.0, x.traction, motion.traction_work),
+        *between(0.0, x.regeneration, motion.regeneration_work),
         *between(0.0, x.friction, motion.brake_work),
-        x.traction + x.regeneration <= over_stage(problem.link.motor_power),
+        x.traction + link.regeneration_weight * x.regeneration <= over_stage(link.motor_power),
+        *(x.traction <= work + over_stage(power) for work, power in motion.effort),
         x.fuel_cell >= over_stage(fuel_cell.least_power),
         x.fuel_cell <= over_stage(fuel_cell.most_power),
         x.discharge >= 0,
@@ -74,6 +75,14 @@ def force_and_power_limits(x: X, problem: Problem) -> list[cp.Constraint]:
         x.cooling >= 0,
         x.cooling <= over_stage(problem.heat.cooling_power),
     ]
+
+
+def acceleration_limits(x: X, problem: Problem) -> list[cp.Constraint]:
+    """An acceleration a changes z by 2 a Δs."""
+    if problem.motion.change is None:
+        return []
+    least, most = problem.motion.change
+    return between(least, cp.diff(x.speed_squared), most)
 
 
 def link_balance(x: X, problem: Problem) -> list[cp.Constraint]:
@@ -160,17 +169,27 @@ def timetable(x: X, problem: Problem) -> list[cp.Constraint]:
     ]
 
 
+def passing_speeds(x: X, problem: Problem) -> list[cp.Constraint]:
+    """Passing too slowly is priced."""
+    times = problem.timetable
+    if times.least_speed_squared is None:
+        return []
+    return [x.speed_squared[times.nodes] + x.slow >= times.least_speed_squared, x.slow >= 0]
+
+
 PHYSICS: tuple[Callable[[X, Problem], list[cp.Constraint]], ...] = (
     speed_limits,
     stage_times,
     kinetic_energy_balance,
     force_and_power_limits,
+    acceleration_limits,
     link_balance,
     charge_balance,
     battery_heat_balance,
     stack_heat_balance,
     hydrogen_in_the_tank,
     timetable,
+    passing_speeds,
 )
 
 

@@ -22,6 +22,8 @@ class Per(Enum):
     JOURNEY = auto()
     STACK_STAGE = auto()
     """Each stage if the stack's temperature is planned, and nothing if not."""
+    PACED_NODE = auto()
+    """Each timed node if any has a least speed, and nothing if not."""
 
 
 class Counts(NamedTuple):
@@ -30,6 +32,7 @@ class Counts(NamedTuple):
     stages: int
     timed_nodes: int
     plans_stack: bool
+    has_least_speeds: bool
 
     def of(self, per: Per) -> int:
         if per is Per.JOURNEY:
@@ -38,6 +41,8 @@ class Counts(NamedTuple):
             return self.timed_nodes
         if per is Per.STACK_STAGE:
             return self.stages * self.plans_stack
+        if per is Per.PACED_NODE:
+            return self.timed_nodes * self.has_least_speeds
         return self.stages + (per is Per.NODE)
 
 
@@ -74,6 +79,8 @@ class Variables(Generic[V]):
     grace: Annotated[V, Per.TIMED_NODE]
     """The first moments of delay, which cost less than the rest."""
     late: Annotated[V, Per.TIMED_NODE]
+    slow: Annotated[V, Per.PACED_NODE]
+    """Speed squared that is missing at a passing point."""
     shortfall: Annotated[V, Per.JOURNEY]
     """Charge missing at the end."""
     undercharge: Annotated[V, Per.JOURNEY]

@@ -187,5 +187,6 @@ def drive_recklessly(scenario, within_s=1500):
     drive, estimator = Drive(briefing, track), Estimator(briefing, track, reading, Log())
     while not plant.finished and reading.time_s < within_s:
         demand = Demand(1e6, 0.0, np.inf, 0.0, hold=reading.doors_open)
-        reading = plant.step(drive.command(demand, estimator.step(reading)))
+        drive.heed(now := estimator.step(reading))
+        reading = plant.step(drive.command(demand, now))
     return plant.outcome()
