@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from . import readers
+from . import sheets
 from .bundled import PRESETS
 from .checks import check_scenario, check_stations
 from .errors import InputError
@@ -19,19 +19,19 @@ from .layers import (
     rank,
     value_at,
 )
+from .reading import Reading
 from .round_trips import unrolled
 from .scenario import Scenario
 from .spelling import suggestion
-from .tables import Table, read_table
 from .timetable import Timetable, times_at_stations
 
-# The key that names a file, the key beside it that takes the content, and the reader.
-_READERS: Sequence[tuple[KeyPath, str, Callable[[Table], object]]] = (
-    (("route", "file"), "points", readers.route_points),
-    (("timetable", "file"), "stations", readers.station_times),
-    (("weather", "file"), "points", readers.weather_points),
-    (MOTOR_EFFICIENCY, "efficiency", readers.efficiency_curve_or_map),
-    (FUEL_CELL_EFFICIENCY, "efficiency", readers.efficiency_curve),
+# The key that names a file, and its reader.
+_READERS: Sequence[tuple[KeyPath, Callable[[Path], Reading]]] = (
+    (("route", "file"), sheets.read_route),
+    (("timetable", "file"), sheets.read_timetable),
+    (("weather", "file"), sheets.read_weather),
+    (MOTOR_EFFICIENCY, sheets.read_motor_efficiency),
+    (FUEL_CELL_EFFICIENCY, sheets.read_fuel_cell_efficiency),
 )
 
 
@@ -87,11 +87,11 @@ def _expand_presets(values: Values) -> None:
 
 
 def _read_files(values: Values) -> None:
-    for path, target, reader in _READERS:
+    for path, reader in _READERS:
         if isinstance(value_at(values, path), Path):
             table = value_at(values, path[:-1])
             try:
-                table[target] = reader(read_table(table.pop(path[-1])))
+                table.update(reader(table.pop(path[-1])).values)
             except InputError as error:
                 raise KeyFaultError(path, str(error)) from None
 
