@@ -13,11 +13,11 @@ def configure(parser: ArgumentParser) -> None:
     options.add_scenario(parser)
     parser.add_argument(
         "--controller",
-        action="extend",
-        nargs="+",
+        action="append",
         dest="controllers",
         metavar="NAME",
-        help=f"{options.CONTROLLERS} (default: every built-in, and the scenario's own class)",
+        help=f"{options.CONTROLLERS}; may be repeated "
+        "(default: every built-in, and the scenario's own class)",
     )
     options.add_allow_code(parser)
     options.add_out(parser, "the comparison's folder (default: a new one under runs/)")

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from textwrap import fill
 
-from ..simulation.comparison import ComparisonRecord, Entry
+from ..scenarios.events import SignalStop
+from ..simulation.comparison import HINDSIGHT, ComparisonRecord, Entry
 from ..simulation.run import RunRecord
 from .scores import journey_line, run_scores
-from .wording import NO_VALUE, aligned, number, printable
+from .wording import NO_VALUE, aligned, counted, number, printable
 
 HEADINGS = (
     ("Hydrogen", "kg"),
@@ -21,7 +22,10 @@ HEADINGS = (
     ("Jerk", "rms, m/s³"),
 )
 
-_LIMITS = ("Battery peak", "Stops made", "Overspeed", "Protection")
+_AT_A_SIGNAL = (
+    " The optimum may pass a signal at speed just as it clears, which no driver can, so here it is "
+    "only a lower bound."
+)
 _PPM_PER_PERCENT = 1e4
 _MW_PER_KW = 1e-3
 
@@ -41,12 +45,13 @@ def lines_of(record: ComparisonRecord) -> list[Line]:
 
 def method(record: ComparisonRecord) -> str:
     """How the controllers are put on equal terms."""
+    signals = any(isinstance(event, SignalStop) for event in record.scenario.events)
     return (
-        "Compared is the hydrogen with the starting charge restored, at an arrival after "
-        f"{number(record.summary.due_s)} s. An early train waits with its auxiliaries running. "
-        "A late one pays what the optimum would save with that much time. Excess is over the "
+        "“Compared” is the hydrogen corrected to the starting charge and to a journey of "
+        f"{number(record.summary.due_s)} s: an early train waits with its auxiliaries running, "
+        "and a late one pays what the optimum would save by being as late. “Excess” is over the "
         "optimum in hindsight, which knows the true train and every event."
-    )
+    ) + (_AT_A_SIGNAL if signals else "")
 
 
 def describe_comparison(record: ComparisonRecord) -> str:
@@ -68,13 +73,14 @@ def describe_comparison(record: ComparisonRecord) -> str:
 
 def _line(entry: Entry, run: RunRecord | None) -> Line:
     if not entry.completed:
-        return Line(entry, (NO_VALUE,) * len(HEADINGS), "not finished", entry.failure)
+        verdict = "no plan" if entry.controller == HINDSIGHT else "not finished"
+        return Line(entry, (NO_VALUE,) * len(HEADINGS), verdict, entry.failure)
     cells = (
         number(entry.hydrogen_kg, 3),
         number(entry.hydrogen_compared_kg, 3),
         number(entry.excess_percent if run else None, 2, signed=True),
         number(entry.journey_time_s, 1),
-        number(entry.max_lateness_s if run else entry.lateness_s, 1),
+        number(entry.max_lateness_s, 1),
         number(entry.final_soc, 3),
         number(entry.max_battery_c, 1),
         _scaled(entry.capacity_loss_percent, _PPM_PER_PERCENT, 1),
@@ -85,8 +91,18 @@ def _line(entry: Entry, run: RunRecord | None) -> Line:
 
 
 def _broken_limits(run: RunRecord) -> str:
-    broken = [score for score in run_scores(run) if score.alert and score.label in _LIMITS]
-    return ", ".join(f"{score.label.lower()} {score.value}" for score in broken)
+    """Those that the run's own report flags."""
+    summary = run.summary
+    causes = dict.fromkeys(intervention.cause for intervention in run.interventions)
+    words = {
+        "Battery peak": f"battery {number(summary.max_battery_c, 1)} °C",
+        "Stops made": counted(summary.missed_stops, "missed stop")
+        if summary.missed_stops
+        else f"a stop {number(summary.max_stop_error_m, 1)} m out",
+        "Overspeed": f"overspeed {number(summary.max_overspeed_kmh, 1)} km/h",
+        "Protection": f"protection ({', '.join(causes)})",
+    }
+    return ", ".join(words[x.label] for x in run_scores(run) if x.alert and x.label in words)
 
 
 def _scaled(value: float | None, factor: float, decimals: int) -> str:

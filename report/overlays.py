@@ -1,8 +1,9 @@
 """The runs of a comparison, drawn over one another."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import cycle
+from pathlib import PurePath
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -25,6 +26,8 @@ _DASHES = ("-", "-.", ":")
 _LEGEND_COLUMNS = 7
 _LEGEND_ROW_IN = 0.24
 _NAME_LENGTH = 20
+# What lies well beyond the end of the axis must not set a panel's scale.
+_OVERRUN = 1.05
 # A limit that is further than this from the temperatures would only flatten them.
 _NEAR_LIMIT_K = 5.0
 
@@ -47,23 +50,26 @@ def overlay(
     drawn |= record.runs
     if not drawn:
         return figure
-    first = next(iter(drawn.values()))
-    axis = by_distance(first)
+    furthest = max(drawn.values(), key=lambda record: round(record.trace["position_m"][-1]))
+    axis = by_distance(furthest)
     if over_time:  # each train is at a station at a time of its own, so none is marked
-        axis = replace(max(map(by_time, drawn.values()), key=lambda x: x.end), stations=())
+        # A stranded train stands for half an hour, which would squeeze the others to one side.
+        finished = [drawn[e.controller] for e in record.summary.entries if e.completed]
+        longest = max(map(by_time, finished or drawn.values()), key=lambda axis: axis.end)
+        axis = replace(longest, stations=())
     legend_in = _LEGEND_ROW_IN * (1 + (len(drawn) - 1) // _LEGEND_COLUMNS)
     top_in = title_in + legend_in + (0.2 if over_time else axis.names_height_in)
     frames = stack(figure, list(heights_in.values()), top_in)
     for frame, column in zip(frames, heights_in, strict=True):
         _draw_lines(frame, axis, column, drawn, colours_of(record))
-        _draw_limit(frame, column, first)
+        _draw_limit(frame, column, furthest)
     axis.finish(frames)
     if not over_time:
         axis.name_stations(frames[0])
     corner = (frames[0].get_position().x0, 1 - (title_in + 0.04) / figure.get_figheight())
     figure.legend(
         frames[0].lines[: len(drawn)],
-        [shortened(name.rpartition(":")[2], _NAME_LENGTH) for name in drawn],
+        _labels(list(drawn)),
         loc="upper left",
         bbox_to_anchor=corner,
         ncols=_LEGEND_COLUMNS,
@@ -87,6 +93,15 @@ def comparison_overview(record: ComparisonRecord, show: bool) -> Figure:
     return figure
 
 
+def _labels(names: Sequence[str]) -> list[str]:
+    """A class by its name alone, unless another has the same."""
+    classes = [name.rpartition(":")[2] for name in names]
+    return [
+        shortened(short if classes.count(short) == 1 else PurePath(name).name, _NAME_LENGTH)
+        for name, short in zip(names, classes, strict=True)
+    ]
+
+
 def _draw_lines(
     frame: Axes, axis: Axis, column: str, drawn: Mapping[str, Record], colours: Mapping[str, str]
 ) -> None:
@@ -95,6 +110,7 @@ def _draw_lines(
         place = order.index(name)
         dashes = _DASHES[(place - 1) // len(_COLOURS) % len(_DASHES)] if place else "--"
         xs, ys = axis.series(record.trace, column)
+        xs, ys = xs[xs <= axis.end * _OVERRUN], ys[xs <= axis.end * _OVERRUN]
         # The first controllers lie on top, under the optimum alone.
         frame.plot(xs, ys, color=colours[name], ls=dashes, lw=1.1, zorder=3 - place / len(order))
     frame.set_ylabel(_LABELS[column])

@@ -20,7 +20,7 @@ class Entry:
     hydrogen_kg: float | None = None
     hydrogen_corrected_kg: float | None = None
     time_correction_kg: float | None = None
-    """Added for waiting until the due time, or for the time that a late train took."""
+    """Added for waiting until the due time, and for what lateness anywhere saved."""
     hydrogen_compared_kg: float | None = None
     """Corrected for both charge and time."""
     excess_percent: float | None = None

@@ -3,9 +3,15 @@
 import re
 from collections.abc import Sequence
 from dataclasses import fields, replace
+from typing import TypeVar
+
+import numpy as np
+from pydantic import BaseModel
 
 from ..scenarios.errors import HydrailError
 from ..scenarios.scenario import Scenario
+from ..scenarios.settings import ControllerSettings
+from ..scenarios.timetable import times_at_stations
 from ..scenarios.units import HYDROGEN_J_PER_KG, KILO
 from .comparison import HINDSIGHT, ComparisonRecord, ComparisonSummary, Entry
 from .hindsight import plan_in_hindsight
@@ -15,15 +21,18 @@ from .scores import corrected_hydrogen_kg
 NOT_RUN = "the comparison was stopped, or is still going"
 
 _SAME_TIME_S = 0.05
+_SAME_PLACE_M = 1e-3
 _LONGEST_FOLDER = 40
 _SHARED = {field.name for field in fields(Entry)} & {field.name for field in fields(Summary)}
+
+_Model = TypeVar("_Model", bound=BaseModel)
 
 
 def begin_comparison(scenario: Scenario, kinds: Sequence[str]) -> ComparisonRecord:
     """The optimum, and an empty row for each controller. The scenario has its journey time."""
     due_s, plan = scenario.stops[-1].arrival_s or 0.0, None
     try:
-        plan = plan_in_hindsight(scenario)
+        plan = _best_plan(scenario)
     except HydrailError as error:
         best = Entry(controller=HINDSIGHT, folder=HINDSIGHT, completed=False, failure=str(error))
     else:
@@ -47,6 +56,11 @@ def with_run(record: ComparisonRecord, run: RunRecord) -> ComparisonRecord:
     return replace(record, summary=replace(summary, controllers=rows), runs=runs)
 
 
+def _best_plan(scenario: Scenario) -> PlanRecord:
+    """The yardstick is hydrogen alone, whatever the controllers are set to pay for wear or jerk."""
+    return plan_in_hindsight(_with(scenario, controller=ControllerSettings()))
+
+
 def _optimum(plan: PlanRecord, due_s: float) -> Entry:
     summary = plan.summary
     corrected_kg = _corrected_kg(plan)
@@ -62,9 +76,20 @@ def _optimum(plan: PlanRecord, due_s: float) -> Entry:
         excess_percent=0.0,
         journey_time_s=summary.journey_time_s,
         lateness_s=max(summary.journey_time_s - due_s, 0.0),
+        max_lateness_s=_worst_lateness_s(plan),
         final_soc=summary.final_soc,
         max_battery_c=summary.max_battery_c,
     )
+
+
+def _worst_lateness_s(plan: PlanRecord) -> float:
+    positions_m, times_s = plan.trace["position_m"], plan.trace["time_s"]
+    late_s = (
+        float(times_s[positions_m.searchsorted(stop.position_m - _SAME_PLACE_M)]) - stop.arrival_s
+        for stop in plan.scenario.stops_ahead
+        if stop.arrival_s is not None
+    )
+    return max([0.0, *late_s])
 
 
 def _scored(row: Entry, run: RunRecord, record: ComparisonRecord) -> Entry:
@@ -87,18 +112,53 @@ def _scored(row: Entry, run: RunRecord, record: ComparisonRecord) -> Entry:
 
 
 def _time_correction_kg(run: RunRecord, record: ComparisonRecord) -> float | None:
-    """An early train waits. A late one pays what the optimum would save with that much time."""
-    arrival_s, best_kg = run.summary.journey_time_s, record.summary.hindsight.hydrogen_compared_kg
-    early_s = record.summary.due_s - arrival_s
-    if early_s > -_SAME_TIME_S:
-        return _waiting_kg(run.scenario, run.trace, max(early_s, 0.0))
-    if best_kg is None:
+    """An early train waits. A late one pays what the optimum would save by being as late."""
+    scenario, due_s = record.scenario, record.summary.due_s
+    waiting_kg = _waiting_kg(scenario, run.trace, max(due_s - run.summary.journey_time_s, 0.0))
+    if (eased := _eased(scenario, run, due_s)) is None:
+        return waiting_kg
+    if (best_kg := record.summary.hindsight.hydrogen_compared_kg) is None:
         return None
     try:
-        relaxed = plan_in_hindsight(record.scenario, arrival_s)
+        plan = _best_plan(eased)
     except HydrailError:
         return None
-    return max(best_kg - _corrected_kg(relaxed), 0.0)
+    return waiting_kg + max(best_kg - _corrected_kg(plan), 0.0)
+
+
+def _eased(scenario: Scenario, run: RunRecord, due_s: float) -> Scenario | None:
+    """The scenario with each time that the run missed moved to the run's; None if it kept all."""
+
+    def later(latest_s: float | None, actual_s: float | None) -> float | None:
+        missed = latest_s is not None and (actual_s or 0.0) > latest_s + _SAME_TIME_S
+        return actual_s if missed else latest_s
+
+    def passed_s(position_m: float) -> float:
+        return float(np.interp(position_m, run.trace["position_m"], run.trace["time_s"]))
+
+    stations = times_at_stations(scenario.route, scenario.timetable)
+    kept = _with(scenario.timetable, stations=tuple(stations), journey_time_s=due_s)
+    for index, call in enumerate(run.calls[:-1], len(stations) - len(run.calls)):
+        times = stations[index]
+        stations[index] = _with(
+            times,
+            arrival_s=later(times.arrival_s, call.arrival_s),
+            latest_departure_s=later(times.latest_departure_s, call.departure_s),
+        )
+    eased = _with(
+        kept,
+        stations=tuple(stations),
+        passing_points=tuple(
+            _with(point, latest_s=later(point.latest_s, passed_s(point.position_m)))
+            for point in kept.passing_points
+        ),
+        journey_time_s=later(due_s, run.summary.journey_time_s),
+    )
+    return None if eased == kept else _with(scenario, timetable=eased)
+
+
+def _with(section: _Model, **changes: object) -> _Model:
+    return section.model_copy(update=changes)
 
 
 def _corrected_kg(plan: PlanRecord) -> float:

@@ -25,7 +25,6 @@ class Guarded:
     def __init__(
         self, kind: str, build: Callable[[Briefing], Controller], briefing: Briefing
     ) -> None:
-        self._kind = kind
         try:
             self.inner = build(briefing)
         except FAULTS as error:
@@ -38,15 +37,16 @@ class Guarded:
         try:
             command = self.inner.step(measurement)
         except FAULTS as error:
-            raise self._failure(measurement, describe_fault(error)) from error
+            raise _failure(measurement, describe_fault(error)) from error
         if problem := _problem_with(command):
             code = getattr(self.inner.step, "__code__", None)
             place = f" ({code.co_filename}, line {code.co_firstlineno})" if code else ""
-            raise self._failure(measurement, f"step returned {problem}{place}")
+            raise _failure(measurement, f"step returned {problem}{place}")
         return Command(*map(float, command))
 
-    def _failure(self, measurement: Measurement, cause: str) -> ControllerError:
-        return ControllerError(f"{self._kind} failed at {measurement.time_s:.1f} s: {cause}")
+
+def _failure(measurement: Measurement, cause: str) -> ControllerError:
+    return ControllerError(f"the controller failed at {measurement.time_s:.1f} s: {cause}")
 
 
 def describe_fault(error: BaseException) -> str:

@@ -19,7 +19,10 @@ def import_class(kind: str) -> Callable[[Briefing], Controller]:
     is_file = home.endswith(".py")
     path = Path(home).expanduser() if is_file else Path()
     if is_file and not path.is_file():
-        raise InputError(f"Cannot load {kind}: there is no file {path.absolute()}. Check the path.")
+        raise InputError(
+            f"Cannot load {kind}: there is no file {path.absolute()}. "
+            "Give its whole path, or its path from the working folder."
+        )
     try:
         module = _from_file(path.resolve()) if is_file else _from_name(home)
     except FAULTS as error:
