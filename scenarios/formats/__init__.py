@@ -19,6 +19,10 @@ SUFFIXES = (".gpx", ".json", ".yaml", ".yml")
 
 def read_route(path: Path, select: str | None = None) -> Reading:
     """Keys of `[route]`. `select` is the id or name of one path, where the file has several."""
+    if _is_gpx(path):
+        from . import gpx_route  # only GPX needs SciPy's solver, which is slow to import
+
+        return gpx_route.read(Account(path), select)
     kind, root = _document(path, "route")
     if kind is Kind.RUNNING_PATH:
         return running_path.read(root, select)

@@ -50,19 +50,19 @@ class Node:
 
     def get(self, key: str) -> "Node | None":
         """The value under a key of this table, unless it is absent or null."""
-        node = self._table().get(folded(key))
+        node = self.table().get(folded(key))
         return None if node is None or node.is_null else node
 
     def __getitem__(self, key: str) -> "Node":
         if node := self.get(key):
             return node
-        if blank := self._table().get(folded(key)):
+        if blank := self.table().get(folded(key)):
             raise blank.error("this is blank; give it a value")
         raise self.error(f"{key!r} is missing here; add it")
 
     def expect(self, used: Sequence[str], unused: Sequence[str] = ()) -> None:
         """Note all but the `used` keys as ignored, and refuse one that is `used` but misspelt."""
-        table = self._table()
+        table = self.table()
         wanted, known = {folded(key): key for key in used}, set(map(folded, unused))
         absent = [key for key in wanted if key not in table]
         others = {key: node for key, node in table.items() if key not in wanted}
@@ -116,7 +116,7 @@ class Node:
             raise self.error(f"must be above 0, not {value:.10g}")
         return value
 
-    def _table(self) -> "dict[str, Node]":
+    def table(self) -> "dict[str, Node]":
         if not isinstance(self.content, dict):
             raise self._misfit("a table of keys")
         return self.content

@@ -4,10 +4,11 @@ from itertools import pairwise
 
 from ..reading import Reading
 from ..route import MAX_LENGTH_M, Route
+from ..spelling import either
 from ..units import KILO
 from .account import counted, quoted
 from .kinds import Kind, check_railtoolkit_version
-from .nodes import Node, require_rising
+from .nodes import Node, folded, require_rising
 from .steps import millimetres, route_points
 
 _COLUMNS = ("position", "speed", "resistance")
@@ -58,7 +59,12 @@ def _section(row: Node, version: str) -> tuple[Node, Node | None, Node | None]:
         position, speed, resistance = row.row(*_COLUMNS)
         return position, speed, resistance
     row.expect(_COLUMNS)
-    return row["position"], row.get("speed"), row.get("resistance")
+    given = [row.get(column) for column in _COLUMNS]
+    # Beside a value that is left out, a foreign key is most likely meant as that value.
+    for node in row.table().values():
+        if not all(given) and folded(node.key) not in _COLUMNS:
+            raise node.error(f"{quoted(node.key)} is unknown; use {either(_COLUMNS)}")
+    return row["position"], given[1], given[2]
 
 
 def _mileage(nodes: list[Node]) -> list[float]:
