@@ -48,13 +48,19 @@ def path(text: str) -> Path:
 
 
 def scenario_from(arguments: Namespace) -> "Scenario":
-    from ..scenarios.loading import load, parse_override
+    from ..scenarios.loading import load
+
+    return load(arguments.scenario, overrides_from(arguments))
+
+
+def overrides_from(arguments: Namespace) -> dict[str, object]:
+    from ..scenarios.loading import parse_override
 
     overrides: dict[str, object] = {}
     for key, value in map(parse_override, arguments.overrides):
         overrides.pop(key, None)  # a repeated key counts from its last place
         overrides[key] = value
-    return load(arguments.scenario, overrides)
+    return overrides
 
 
 def allows_code(arguments: Namespace, scenario: "Scenario") -> bool:

@@ -1,66 +1,63 @@
 """Checks that span several tables of a scenario."""
 
-from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from .events import SignalStop, SpeedRestriction
 from .faults import KeyFaultError
+from .gradient_checks import check_gradients
+from .route import LEAST_SPACING_M, Route
 from .scenario import Scenario
-from .spelling import suggestion
+from .sizes import check_duration
 from .start import check_start
-from .timetable import Stop
+from .station_checks import misplaced
+from .time_checks import check_passing_points, check_times
 from .track import Track
-from .units import KILO
-
-LEAST_STATION_GAP_M = 20.0
-
-_ROUTE = (("route", "file"), ("route", "preset"), ("route", "points"), ("route", "reverse"))
-_TIMES = (("timetable", "file"), ("timetable", "stations"))
-
-
-def check_stations(scenario: Scenario) -> None:
-    """The stations can be told apart, and the timetable names them in the order of travel."""
-    stations = scenario.route.stations
-    for (before, start_m), (after, end_m) in pairwise(stations):
-        if end_m - start_m < LEAST_STATION_GAP_M:
-            problem = (
-                f"{before!r} at {start_m:.10g} m and {after!r} at {end_m:.10g} m are under "
-                f"{LEAST_STATION_GAP_M:g} m apart; remove one, or check that positions are metres"
-            )
-            raise KeyFaultError(("route",), problem, *_ROUTE)
-    for _, problem in _misplaced(
-        [times.station for times in scenario.timetable.stations], scenario
-    ):
-        raise KeyFaultError(("timetable",), problem, *_TIMES, *_ROUTE)
+from .units import KILO, KMH
 
 
 def check_scenario(scenario: Scenario) -> None:
     """The train can start, the times are in order, and no gradient is too steep."""
+    track = Track(scenario.route, scenario.train)
     _check_initial_state(scenario)
     _check_passengers(scenario)
-    check_start(scenario)
-    _check_times(scenario.stops[scenario.first_stop :])
-    _check_gradients(scenario)
+    check_start(scenario, track)
+    check_duration(scenario, track)
+    check_passing_points(scenario, track)
+    check_times(scenario)
+    check_gradients(scenario, track)
     _check_events(scenario)
 
 
-def _misplaced(listed: Sequence[str], scenario: Scenario) -> Iterator[tuple[int, str]]:
-    """The index and fault of each name that is not a later station than the name before it."""
-    names = [name for name, _ in scenario.route.stations]
-    ahead = iter(names)
-    for index, name in enumerate(listed):
-        if name in ahead:  # consumes the stations up to this one
-            continue
-        if name in names:
-            problem = "is out of order; list the stations once each, in the order of travel"
-        else:
-            problem = f"is not on the route; {suggestion(name, dict.fromkeys(names))}"
-        yield index, f"{name!r} {problem}"
+def check_stretches(route: Route) -> None:
+    """Curves and tunnels lie on the route, in order."""
+    for key, stretches in (("curves", route.curves), ("tunnels", route.tunnels)):
+        for index, (before, after) in enumerate(pairwise(stretches), start=1):
+            if after.from_m < before.to_m - LEAST_SPACING_M:
+                problem = f"{after.from_m:.10g} m lies before the end of the one above"
+                fix = f"sort the {key} by position, and let none overlap"
+                path = ("route", key, index, "from_m")
+                raise KeyFaultError(path, f"{problem} ({before.to_m:.10g} m); {fix}")
+        if stretches and (end_m := stretches[-1].to_m) > route.length_m + LEAST_SPACING_M:
+            problem = f"{end_m:.10g} m is not on the route; use at most {route.length_m:.10g}"
+            raise KeyFaultError(("route", key, len(stretches) - 1, "to_m"), problem)
+
+
+def idle_keys(scenario: Scenario) -> list[str]:
+    """Remarks on values that are allowed, but may not do what was meant."""
+    motor = scenario.train.motor
+    if table := motor.tractive_effort:
+        for speed_kmh, force_kn in zip(table.speed_kmh, table.force_kn, strict=True):
+            if force_kn > 1.01 * (most_kn := motor.traction_limit_n(speed_kmh * KMH) / KILO):
+                return [
+                    f"train.motor.tractive_effort gives {force_kn:.4g} kN at {speed_kmh:g} km/h, "
+                    f"but the motor's force_kn and power_kw hold it to {most_kn:.4g}"
+                ]
+    return []
 
 
 def _check_passengers(scenario: Scenario) -> None:
     loads, key = scenario.plant.passengers, ("plant", "passengers")
-    for index, problem in _misplaced([load.station for load in loads], scenario):
+    for index, problem in misplaced([load.station for load in loads], scenario.route):
         raise KeyFaultError((*key, index, "station"), problem)
     mass_kg = scenario.train.mass_kg * scenario.plant.mass_factor
     for index, load in enumerate(loads):
@@ -102,49 +99,3 @@ def _check_initial_state(scenario: Scenario) -> None:
             f"use at most {tank_kg:g}, or raise train.fuel_cell.tank_kg",
             ("train", "fuel_cell", "tank_kg"),
         )
-
-
-def _check_times(stops: Sequence[Stop]) -> None:
-    latest_s, latest = 0.0, "the start"
-    for stop in stops:
-        for event, time_s in (("arrival at", stop.arrival_s), ("departure from", stop.departure_s)):
-            if time_s is None:
-                continue
-            this = f"the {event} {stop.name!r} ({time_s:.10g} s)"
-            if time_s < latest_s or (time_s == latest_s and event == "arrival at"):
-                problem = f"{this} must come after {latest}; times count from the journey's start"
-                raise KeyFaultError(("timetable",), problem)
-            latest_s, latest = time_s, this
-
-
-def _check_gradients(scenario: Scenario) -> None:
-    """The train must be able to start on any climb, hold any descent, and stand at each stop."""
-    train = scenario.train
-    track = Track(scenario.route, train)
-    grip_n = train.adhesion * train.weight_n
-    motor_n = min(train.motor.force_kn * KILO, train.driven_share * grip_n)
-    brake_n = min(train.brake_force_kn * KILO, grip_n)
-
-    def refuse(position_m: float, what: str, most_n: float, key: str) -> KeyFaultError:
-        return KeyFaultError(
-            ("route",),
-            f"the train cannot {what} the gradient of {track.gradient(position_m) * KILO:+.1f} "
-            f"per mille at {position_m:.0f} m (its limit is {most_n / train.weight_n * KILO:.1f}); "
-            f"check the route there, or train.mass_kg, train.adhesion and {key}",
-            ("train",),
-        )
-
-    # The mean gradient under the train peaks where its front or its rear is at a bend.
-    bends = track.bends_m.tolist()
-    places = [at for bend in bends for at in (bend, bend + train.length_m) if at <= track.length_m]
-    climb, descent = max(places, key=track.gradient), min(places, key=track.gradient)
-    climbing_n = motor_n - train.davis_a_n
-    if train.weight_n * track.gradient(climb) >= climbing_n:
-        raise refuse(climb, "climb", climbing_n, "train.motor.force_kn")
-    slowing_n = min(brake_n + motor_n, grip_n) + train.davis_a_n
-    if -train.weight_n * track.gradient(descent) >= slowing_n:
-        raise refuse(descent, "brake on", slowing_n, "train.brake_force_kn")
-    holding_n = brake_n + train.davis_a_n
-    for _, position_m in scenario.route.stations:
-        if train.weight_n * abs(track.gradient(position_m)) > holding_n:
-            raise refuse(position_m, "stand on", holding_n, "train.brake_force_kn")

@@ -6,14 +6,9 @@ from typing import Annotated, Literal, Self, TypeVar
 
 from pydantic import Field, model_validator
 
-from .section import Celsius, Efficiency, Fraction, NonNegative, Number, Section
+from .section import Celsius, Duration, Efficiency, Fraction, NonNegative, Number, Section, Time
 from .track import Restriction
 from .units import KMH
-
-_LONGEST_S = 1e7
-
-Time = Annotated[Number, Field(ge=0, le=_LONGEST_S)]
-Duration = Annotated[Number, Field(gt=0, le=_LONGEST_S)]
 
 SensorName = Literal[
     "position_m",

@@ -10,6 +10,7 @@ from pydantic_core import ErrorDetails
 
 from .events import KINDS
 from .keys import KeyPath
+from .limits import MAX_DAYS, MAX_TIME_S
 from .section import Section
 from .spelling import either, nearest, suggestion
 
@@ -32,17 +33,25 @@ _DEMANDS = _KINDS | {
     "less_than": "below {lt:.10g}",
     "less_than_equal": "at most {le:.10g}",
     "too_short": "a list of at least {min_length} items",
+    "string_too_long": "at most {max_length} characters long",
     "string_unicode": "valid Unicode text",
 }
 
 
 class KeyFaultError(Exception):
-    """The value at `path` cannot be used. `others` are keys that share the blame."""
+    """The value at `path` cannot be used. `others` are keys that share the blame.
 
-    def __init__(self, path: KeyPath, problem: str, *others: KeyPath) -> None:
+    `about` is the name of a station or passing point, or a position on the route, by which the
+    row of a file can be found once the lists have been reshaped.
+    """
+
+    def __init__(
+        self, path: KeyPath, problem: str, *others: KeyPath, about: str | float | None = None
+    ) -> None:
         super().__init__(problem)
         self.path = path
         self.others = others
+        self.about = about
 
 
 def validated(section: type[S], values: Mapping[str, object], at: KeyPath = ()) -> S:
@@ -105,4 +114,6 @@ def _must_be(*faults: ErrorDetails) -> str:
     choices = re.findall(r"'(\w+)'", " ".join(demands))
     match = nearest(value, choices) if isinstance(value, str) and len(choices) > 2 else None
     hint = f"; did you mean {match!r}?" if match else ""
+    if faults[0].get("ctx", {}).get("le") == MAX_TIME_S:
+        hint = f"; that is the limit of {MAX_DAYS} days, in seconds"
     return f"must be {either(demands)}, not {shown(value)}{hint}"

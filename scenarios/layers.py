@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .errors import InputError
-from .faults import KeyFaultError, shown
+from .faults import shown
 from .keys import KEYS, KeyPath, advice_on_unknown, dotted, unknown_keys
 from .scenario import FORMAT_VERSION
 
@@ -41,6 +41,7 @@ class Layer:
     values: Values
     folder: Path = Path()
     text: str = ""
+    is_override: bool = False
 
     def error(self, path: KeyPath, problem: str) -> InputError:
         line = _line_of(path, self.text)
@@ -101,13 +102,9 @@ def rank(layers: Sequence[Layer], *paths: KeyPath) -> int:
     return max(giving, default=-1)
 
 
-def located(fault: KeyFaultError, layers: Sequence[Layer], file: Path | None) -> InputError:
-    """The fault, laid at the last layer that had a hand in it, and at the `file` that it named."""
-    suspects = [fault.path, *fault.others]
-    while (index := rank(layers, *suspects)) < 0:
-        suspects = [path[:-1] for path in suspects]
-    culprit = layers[index] if any(suspects) else next((x for x in layers if x.text), layers[0])
-    return culprit.error(fault.path, f"{file}: {fault}" if file else str(fault))
+def tier(layers: Sequence[Layer], *paths: KeyPath) -> int:
+    """As `rank`, but the overrides count as one source, in which order makes no difference."""
+    return min(rank(layers, *paths), sum(not layer.is_override for layer in layers))
 
 
 def _merge(values: Values, changes: Mapping[str, object], layer: Layer, table: KeyPath) -> None:

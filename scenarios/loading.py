@@ -1,6 +1,8 @@
 """Read a scenario from a bundled name or a TOML file, and override its keys."""
 
+import logging
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -13,27 +15,41 @@ from .events import Timed
 from .files import decode, read_bytes
 from .keys import KEYS
 from .layers import Layer, Values
-from .resolving import resolve
+from .limits import MAX_BASES
+from .resolving import Resolution
 from .scenario import Scenario
 from .section import Section
+from .sizes import check_depth, check_key_depth, too_deep
 from .spelling import either, nearest
 
 Source = str | os.PathLike[str]
 
-MAX_BASES = 20
+_log = logging.getLogger(__name__)
+
+_NAMED_IN_NOTICE = 3
+# Numbers that TOML refuses, such as .1, 5. and 007.
+_LOOSE_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_DATA_SUFFIXES = (".csv", ".tsv", ".xlsx", ".json", ".yaml", ".yml", ".gpx")
 
 
 def load(source: Source, overrides: Mapping[str, object] | None = None) -> Scenario:
     """The scenario in a TOML file or of a bundled name, with `overrides` by dotted key.
 
-    Raises `InputError`, which names the file, the place and the fix.
+    Raises `InputError`, which names the file, the place and the fix. Whatever a file holds that
+    has no effect is logged as a warning.
     """
-    return resolve([*layers_of(source), *_override_layers(overrides or {})])
+    return _announced(resolve(source, overrides))
+
+
+def resolve(source: Source, overrides: Mapping[str, object] | None = None) -> Resolution:
+    """The same scenario, with an account of each file in place of the warnings."""
+    return Resolution([*layers_of(source), *_override_layers(overrides or {})])
 
 
 def with_overrides(scenario: Scenario, overrides: Mapping[str, object]) -> Scenario:
     """A checked copy of `scenario` with `overrides` by dotted key. None restores a default."""
-    return resolve([Layer(scenario.name, values_of(scenario)), *_override_layers(overrides)])
+    layers = [Layer(scenario.name, values_of(scenario)), *_override_layers(overrides)]
+    return _announced(Resolution(layers))
 
 
 def parse_override(text: str) -> tuple[str, object]:
@@ -41,13 +57,17 @@ def parse_override(text: str) -> tuple[str, object]:
     key, equals, value = (part.strip() for part in text.partition("="))
     if not (key and equals and value):
         raise InputError(f"cannot read the override {text!r}; write it like weather.ambient_c=30")
-    try:
-        (parsed,) = tomllib.loads(f"value = {value}").values()
-    except (ValueError, RecursionError):
-        return key, value
     known = KEYS.get(tuple(key.split(".")))
     if known and known.is_text and not value.startswith(("'", '"')):
         return key, value  # name=2024
+    check_key_depth(value, "override")
+    try:
+        (parsed,) = tomllib.loads(f"value = {value}").values()
+    except (ValueError, RecursionError):
+        if not _LOOSE_NUMBER.fullmatch(value):
+            return key, value
+        number = float(value)
+        return key, int(number) if value.lstrip("+-").isdigit() and number.is_integer() else number
     return key, parsed
 
 
@@ -100,19 +120,40 @@ def _find(name: str, context: Layer) -> Path:
 
 def _read(path: Path) -> Layer:
     name = path.stem if path in bundled_files().values() else str(path)
-    text = decode(read_bytes(path), name)
     try:
-        return Layer(name, tomllib.loads(text), path.parent, text)
+        text = decode(read_bytes(path), name)
+        return Layer(name, _parsed(text, name), path.parent, text)
+    except InputError:
+        if path.suffix.lower() not in _DATA_SUFFIXES or not path.is_file():
+            raise
+    fix = f'name it in a TOML file, as in route.file = "{path.name}"'
+    raise InputError(f"{name}: a {path.suffix[1:].upper()} file is not a scenario; {fix}")
+
+
+def _parsed(text: str, name: str) -> Values:
+    check_key_depth(text, name)
+    try:
+        values = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        if path.suffix.lower() == ".csv":
-            fix = f'name it in a scenario file, as in route.file = "{path.name}"'
-            raise InputError(f"{name}: a CSV file is not a scenario; {fix}") from None
         raise InputError(
             f"{name}: not valid TOML: {error}; write each key once, as key = 1.5 or "
             'key = "text", with / in paths'
         ) from None
     except (ValueError, RecursionError):
-        raise InputError(f"{name}: a value is too long or too deeply nested; simplify it") from None
+        raise too_deep(name) from None
+    check_depth(values, name)
+    return values
+
+
+def _announced(resolution: Resolution) -> Scenario:
+    for account in resolution.accounts:
+        if ignored := account.ignored:
+            named, more = ignored[:_NAMED_IN_NOTICE], len(ignored) - _NAMED_IN_NOTICE
+            if more > 0:
+                named.append(f"and {more} more, which hydrail check lists")
+            where = f" in {account.file}" if account.file else ""
+            _log.warning("Ignored%s: %s", where, "; ".join(named))
+    return resolution.scenario
 
 
 def _override_layers(overrides: Mapping[str, object]) -> list[Layer]:
@@ -121,11 +162,12 @@ def _override_layers(overrides: Mapping[str, object]) -> list[Layer]:
     for key, value in overrides.items():
         if key == "base":
             raise InputError("override: base: only a file can have a base; load that one instead")
+        check_depth(value, "override")
         *tables, name = key.split(".")
         values = {name: _plain(value)}
         for table in reversed(tables):
             values = {table: values}
-        layers.append(Layer("override", values))
+        layers.append(Layer("override", values, is_override=True))
     return layers
 
 

@@ -54,7 +54,7 @@ class Motor(Section):
     power_kw: Positive = _HYDROFLEX_POWER_KW
     """Greatest power at the wheel. Paper."""
     efficiency: Efficiency | EfficiencyCurve | EfficiencyMap = _default_motor_map()
-    """A number, a table or a CSV file. The default map is built on NREL FASTSim's motor."""
+    """A number, a table or a file. The default map is built on NREL FASTSim's motor."""
     tractive_effort: ForceCurve | None = None
     """A further bound on the driving force, by speed."""
     regeneration_force_kn: NonNegative | None = None
@@ -122,7 +122,7 @@ class FuelCell(Section):
     max_kw: Positive = 400.0
     """Greatest electrical power. Paper."""
     efficiency: Efficiency | EfficiencyCurve = _FASTSIM_FUEL_CELL
-    """On the lower heating value: a number, a table or a CSV file. Default: NREL FASTSim."""
+    """On the lower heating value: a number, a table or a file. Default: NREL FASTSim."""
     ramp_kw_per_s: Positive = 60.0
     """Fastest change of power. Assumed."""
     delay_s: NonNegative = 0.2

@@ -1,78 +1,113 @@
 """From layers of keys to a scenario: presets and files are read, and the whole is checked."""
 
-from collections.abc import Callable, Sequence
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
-from . import sheets
+from .blame import blamed
 from .bundled import PRESETS
-from .checks import check_scenario, check_stations
-from .errors import InputError
+from .checks import check_scenario, check_stretches, idle_keys
 from .faults import KeyFaultError, validated
-from .keys import KeyPath
-from .layers import (
-    FUEL_CELL_EFFICIENCY,
-    MOTOR_EFFICIENCY,
-    Layer,
-    Values,
-    located,
-    merged,
-    rank,
-    value_at,
-)
-from .reading import Reading
+from .keys import KeyPath, dotted
+from .layers import Layer, Values, merged, rank, tier, value_at
 from .round_trips import unrolled
 from .scenario import Scenario
+from .shaping import Placement, Shape, shaped
+from .sizes import check_lists, check_station_count
+from .sources import TIMETABLE_FILE, Account, Source, read_files
 from .spelling import suggestion
+from .station_checks import check_gaps
+from .time_checks import check_passing_places
 from .timetable import Timetable, times_at_stations
 
-# The key that names a file, and its reader.
-_READERS: Sequence[tuple[KeyPath, Callable[[Path], Reading]]] = (
-    (("route", "file"), sheets.read_route),
-    (("timetable", "file"), sheets.read_timetable),
-    (("weather", "file"), sheets.read_weather),
-    (MOTOR_EFFICIENCY, sheets.read_motor_efficiency),
-    (FUEL_CELL_EFFICIENCY, sheets.read_fuel_cell_efficiency),
+_ROUTES = (("route", "preset"), ("route", "file"), ("route", "points"))
+_CUTS = (("route", "from_station"), ("route", "to_station"))
+
+# A key that describes one thing lapses when a later source puts another in its place.
+_LAPSES: Sequence[tuple[KeyPath, Sequence[KeyPath], str]] = (
+    (("route", "curves"), _ROUTES, "it belongs to the route that was replaced"),
+    (("route", "tunnels"), _ROUTES, "it belongs to the route that was replaced"),
+    (("timetable", "journey_time_s"), _CUTS, "it is the time for the route before the cut"),
+    (("route", "select"), _ROUTES, ""),
+    (("train", "select"), [("train", "file")], ""),
+    (("timetable", "select"), [("timetable", "file"), ("timetable", "stations")], ""),
+    (("weather", "select"), [("weather", name) for name in ("file", "points", "ambient_c")], ""),
 )
 
 
-def resolve(layers: Sequence[Layer]) -> Scenario:
+class Resolution:
     """The scenario that the layers describe, each overriding those before it."""
-    scenario = as_written(layers)
-    try:
-        scenario = unrolled(scenario)
-        check_scenario(scenario)
-    except KeyFaultError as fault:
-        raise _located(fault, layers) from None
-    return scenario
 
+    scenario: Scenario
+    as_written: Scenario
+    """The same before its round trips are unrolled."""
 
-def as_written(layers: Sequence[Layer]) -> Scenario:
-    """The scenario before its round trips are unrolled, and before the checks of the whole."""
-    for layer in layers:
-        layer.check()
-    values = merged(layers)
-    values.pop("base", None)
-    try:
+    def __init__(self, layers: Sequence[Layer]) -> None:
+        self._layers = layers
+        self._sources: dict[KeyPath, Source] = {}
+        self._placement = Placement()
+        self._own = Account("", "")
+        self._lapsed: list[KeyPath] = []
+        for layer in layers:
+            layer.check()
+        with self._blaming():
+            self.as_written = self._one_trip()
+            self.scenario = unrolled(self.as_written)
+            if trips := self.as_written.timetable.round_trips:
+                self._placement.trip_m = self.as_written.route.length_m
+                self._own.understood.append(f"the route is unrolled into {2 * trips} trips")
+            check_scenario(self.scenario)
+        self._own.understood += idle_keys(self.scenario)
+
+    @property
+    def accounts(self) -> list[Account]:
+        """One for each file, and a last one for the keys if there is anything to say of them."""
+        own = [self._own] if self._own.understood or self._own.ignored else []
+        return [*(source.account for source in self._sources.values()), *own]
+
+    @property
+    def void_keys(self) -> list[KeyPath]:
+        """The keys that a layer gives in vain, if it gives them at all."""
+        taken = (path for x in self._sources.values() for path in x.taken if path != x.key)
+        return [*self._lapsed, *taken]
+
+    def _one_trip(self) -> Scenario:
+        values = merged(self._layers)
+        values.pop("base", None)
+        self._drop_lapsed(values)
         _expand_presets(values)
-        _read_files(values)
+        self._sources = read_files(values, self._layers)
         if value_at(values, ("route", "points")) is None:
             fix = 'under [route], give preset = "tees-valley" or file = "line.csv"'
             raise KeyFaultError(("route",), f"the scenario has no route; {fix}")
-        reverse = values["route"].pop("reverse", False)
+        route = values["route"]
+        shape = Shape(**{name: route.pop(name) for name in Shape._fields if name in route})
+        check_lists(values)
         scenario = validated(Scenario, values)
-        if reverse:
-            route = scenario.route.reversed(scenario.train.max_speed_kmh)
-            scenario = scenario.model_copy(update={"route": route})
-        check_stations(scenario)
-        return _with_one_due_time(scenario, layers)
-    except KeyFaultError as fault:
-        raise _located(fault, layers) from None
+        check_station_count(len(scenario.route.stations))
+        check_stretches(scenario.route)
+        check_passing_places(scenario)
+        journey = self._sources.get(TIMETABLE_FILE)
+        scenario = shaped(scenario, shape, journey, self._placement, self._own)
+        check_gaps(scenario.route)
+        return _with_one_due_time(scenario, self._layers)
 
+    def _drop_lapsed(self, values: Values) -> None:
+        for path, successors, reason in _LAPSES:
+            given = value_at(values, path)
+            if given is not None and tier(self._layers, path) < tier(self._layers, *successors):
+                del values[str(path[0])][path[1]]
+                self._lapsed.append(path)
+                if given and reason:
+                    self._own.ignored.append(f"{dotted(path)}: {reason}")
 
-def _located(fault: KeyFaultError, layers: Sequence[Layer]) -> InputError:
-    from_file = fault.path in (("route",), ("timetable",))
-    file = value_at(merged(layers), (*fault.path, "file")) if from_file else None
-    return located(fault, layers, file)
+    @contextmanager
+    def _blaming(self) -> Iterator[None]:
+        try:
+            yield
+        except KeyFaultError as fault:
+            if isinstance(fault.about, float):
+                fault.about = self._placement.given_m(fault.about)
+            raise blamed(fault, self._layers, self._sources.values()) from None
 
 
 def _expand_presets(values: Values) -> None:
@@ -84,16 +119,6 @@ def _expand_presets(values: Values) -> None:
             problem = f"unknown preset {name!r}; {suggestion(name, presets)}"
             raise KeyFaultError((table, "preset"), problem)
         values[table] = {**presets[name], **values[table]}
-
-
-def _read_files(values: Values) -> None:
-    for path, reader in _READERS:
-        if isinstance(value_at(values, path), Path):
-            table = value_at(values, path[:-1])
-            try:
-                table.update(reader(table.pop(path[-1])).values)
-            except InputError as error:
-                raise KeyFaultError(path, str(error)) from None
 
 
 def _with_one_due_time(scenario: Scenario, layers: Sequence[Layer]) -> Scenario:

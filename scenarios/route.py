@@ -1,16 +1,19 @@
 """The route: heights, speed limits and stations along one line."""
 
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from .maps import require_rising
-from .section import Number, Positive, Section
+from .limits import MAX_LENGTH_M as MAX_LENGTH_M
+from .maps import interpolate, require_rising
+from .section import Name, Number, Positive, Section
 from .stretches import Curve, Tunnel
 
-MAX_LENGTH_M = 10_000_000.0
-_LEAST_SPACING_M = 1e-6
+LEAST_SPACING_M = 1e-6
+_SAME_POINT_M = 1e-3
 
 
 class RoutePoint(Section):
@@ -22,7 +25,7 @@ class RoutePoint(Section):
     """Heights are joined by straight lines."""
     speed_limit_kmh: Positive | None = None
     """Holds from here until the next value."""
-    station: str | None = None
+    station: Name | None = None
     """The train stops here if this is given."""
 
 
@@ -44,7 +47,7 @@ class Route(Section):
         if self.points[0].position_m != 0:
             raise ValueError("the first point must have position_m = 0")
         for before, after in pairwise(self.points):
-            if after.position_m - before.position_m < _LEAST_SPACING_M:
+            if after.position_m - before.position_m < LEAST_SPACING_M:
                 raise ValueError(f"two points lie at {after.position_m:.10g} m; merge them")
         return self
 
@@ -76,4 +79,46 @@ class Route(Section):
             moved = {"position_m": self.length_m - point.position_m, "speed_limit_kmh": sign}
             points.append(point.model_copy(update=moved))
             in_force = limit
-        return self.model_copy(update={"points": tuple(points)})
+        return self.model_copy(
+            update={
+                "points": tuple(points),
+                "curves": tuple(x.reversed(self.length_m) for x in self.curves[::-1]),
+                "tunnels": tuple(x.reversed(self.length_m) for x in self.tunnels[::-1]),
+            }
+        )
+
+    def between(self, from_m: float, to_m: float) -> Self:
+        """The part from one of its points to another, with positions counted from the first."""
+        positions_m = [point.position_m for point in self.points]
+        first = bisect_left(positions_m, from_m - _SAME_POINT_M)
+        last = bisect_right(positions_m, to_m + _SAME_POINT_M)
+        from_m, to_m = positions_m[first], positions_m[last - 1]
+        points = [
+            point.model_copy(update={"position_m": point.position_m - from_m})
+            for point in self.points[first:last]
+        ]
+        posted = (x.speed_limit_kmh for x in self.points[first::-1] if x.speed_limit_kmh)
+        points[0] = points[0].model_copy(update={"speed_limit_kmh": next(posted, None)})
+        stretches = {
+            key: tuple(
+                x.within(from_m, to_m).moved(-from_m)
+                for x in getattr(self, key)
+                if min(x.to_m, to_m) - max(x.from_m, from_m) > LEAST_SPACING_M
+            )
+            for key in ("curves", "tunnels")
+        }
+        return self.model_copy(update={"points": tuple(points), **stretches})
+
+    def calling_at(self, stations: Sequence[tuple[str, float]]) -> Self:
+        """The same line with these names and positions for its only stations."""
+        positions_m = [point.position_m for point in self.points]
+        heights_m = [point.height_m for point in self.points]
+        points = {x.position_m: x.model_copy(update={"station": None}) for x in self.points}
+        for name, at_m in stations:
+            near_m = positions_m[bisect_left(positions_m, at_m - _SAME_POINT_M)]
+            if near_m <= at_m + _SAME_POINT_M:
+                points[near_m] = points[near_m].model_copy(update={"station": name})
+            else:
+                height_m = interpolate(at_m, positions_m, heights_m)
+                points[at_m] = RoutePoint(position_m=at_m, height_m=height_m, station=name)
+        return self.model_copy(update={"points": tuple(points[at_m] for at_m in sorted(points))})

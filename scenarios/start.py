@@ -10,7 +10,7 @@ _POSITION, _SPEED = ("initial", "position_m"), ("initial", "speed_kmh")
 _STEP_S = 0.1
 
 
-def check_start(scenario: Scenario) -> None:
+def check_start(scenario: Scenario, track: Track) -> None:
     position_m, speed_kmh = scenario.initial.position_m, scenario.initial.speed_kmh
     length_m = scenario.route.length_m
     if position_m >= length_m:
@@ -18,7 +18,6 @@ def check_start(scenario: Scenario) -> None:
         raise KeyFaultError(_POSITION, problem, ("route",))
     if not speed_kmh:
         return
-    track = Track(scenario.route, scenario.train)
     limit_mps = track.limit_mps(position_m)
     if speed_kmh * KMH > limit_mps:
         problem = f"{speed_kmh:g} km/h is above the limit at {position_m:.10g} m"

@@ -26,6 +26,19 @@ class Stretch(Section):
             raise ValueError(f"to_m ({self.to_m:.10g}) must lie beyond from_m ({self.from_m:.10g})")
         return self
 
+    def moved(self, by_m: float) -> Self:
+        return self.model_copy(update={"from_m": self.from_m + by_m, "to_m": self.to_m + by_m})
+
+    def within(self, from_m: float, to_m: float) -> Self:
+        """The part between two positions, which it must overlap."""
+        ends = {"from_m": max(self.from_m, from_m), "to_m": min(self.to_m, to_m)}
+        return self.model_copy(update=ends)
+
+    def reversed(self, length_m: float) -> Self:
+        """As seen from the far end of a route."""
+        ends = {"from_m": max(length_m - self.to_m, 0.0), "to_m": length_m - self.from_m}
+        return self.model_copy(update=ends)
+
 
 class Curve(Stretch):
     """An arc, or a transition whose curvature changes in a straight line."""
@@ -40,6 +53,21 @@ class Curve(Stretch):
         if end is None:
             return start
         return start + (end - start) * (position_m - self.from_m) / (self.to_m - self.from_m)
+
+    def within(self, from_m: float, to_m: float) -> Self:
+        part = super().within(from_m, to_m)
+        return part._bent(self.curvature_at(part.from_m), self.curvature_at(part.to_m))
+
+    def reversed(self, length_m: float) -> Self:
+        """A bend to the left becomes one to the right."""
+        start, end = self.curvature_per_km, self.end_curvature_per_km
+        return super().reversed(length_m)._bent(0.0 - (start if end is None else end), 0.0 - start)
+
+    def _bent(self, start: float, end: float) -> Self:
+        most = KILO / LEAST_RADIUS_M
+        start, end = (min(max(value, -most), most) for value in (start, end))  # against rounding
+        given = None if self.end_curvature_per_km is None else end
+        return self.model_copy(update={"curvature_per_km": start, "end_curvature_per_km": given})
 
     def resistance_at(self, position_m: float) -> float:
         """Force per weight, by Röckl's formula as dkouzoup/ms-eetc has it."""

@@ -1,63 +1,73 @@
 """The timetable, and the stops that it makes of a route's stations."""
 
 from dataclasses import dataclass
+from typing import Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from .route import Route
-from .section import NonNegative, Positive, Section
+from .section import Duration, Name, NonNegative, Positive, Section, Time
 
 
 class StationTimes(Section):
     """Times at one station, in seconds from the start of the journey."""
 
-    station: str
+    station: Name
     """Its name on the route."""
-    arrival_s: NonNegative | None = None
+    arrival_s: Time | None = None
     """The train is late if it arrives after this."""
-    departure_s: NonNegative | None = None
+    departure_s: Time | None = None
     """The train does not leave before this."""
-    dwell_s: NonNegative | None = None
+    dwell_s: Time | None = None
     """Least time at the platform. Default: the timetable's `dwell_s`."""
-    earliest_arrival_s: NonNegative | None = None
+    earliest_arrival_s: Time | None = None
     """The train should not arrive before this."""
-    latest_departure_s: NonNegative | None = None
+    latest_departure_s: Time | None = None
     """The train is late if it leaves after this."""
 
 
 class PassingPoint(Section):
     """A place between stops with a window of time, of speed, or both."""
 
-    name: str
+    name: Name
     """What messages call it."""
     position_m: Positive
-    """Where the train's front is then."""
-    earliest_s: NonNegative | None = None
+    """Where the train's front is then, on the route before any reversal or cut."""
+    earliest_s: Time | None = None
     """The train does not pass before this."""
-    latest_s: NonNegative | None = None
+    latest_s: Time | None = None
     """The train is late if it passes after this."""
     min_speed_kmh: NonNegative | None = None
     """It should pass no slower than this."""
     max_speed_kmh: Positive | None = None
     """It should pass no faster than this."""
 
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.max_speed_kmh and (self.min_speed_kmh or 0) > self.max_speed_kmh:
+            raise ValueError(
+                f"min_speed_kmh ({self.min_speed_kmh:g}) is above max_speed_kmh "
+                f"({self.max_speed_kmh:g}); swap them"
+            )
+        return self
+
 
 class Timetable(Section):
     """When the train is due."""
 
-    journey_time_s: Positive | None = None
+    journey_time_s: Duration | None = None
     """Time from the start to the arrival at the last station."""
     margin_percent: NonNegative = 10.0
     """Where no journey time is given: how far it lies above the least possible time."""
-    dwell_s: NonNegative = 45.0
+    dwell_s: Time = 45.0
     """Least time at each station between the ends. Assumed."""
     stations: tuple[StationTimes, ...] = ()
     """Times for some or all stations, in the order of travel."""
     passing_points: tuple[PassingPoint, ...] = ()
-    """Windows at places where the train does not stop, in the order of travel."""
+    """Windows at places where the train does not stop, by rising position."""
     round_trips: int = Field(default=0, ge=0, le=100, strict=True)
     """How often the train runs out and back; 0 is one way. The keys above are for one trip."""
-    turnaround_s: NonNegative = 300.0
+    turnaround_s: Time = 300.0
     """Time at the end of the line between two trips. Assumed."""
 
 

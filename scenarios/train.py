@@ -1,12 +1,18 @@
 """The nominal train. The defaults are the `hydroflex` preset; `powertrain` names the paper."""
 
+from typing import Annotated
+
+from pydantic import Field
+
 from .maps import TunnelDrag
 from .powertrain import Battery, Cooling, FuelCell, Motor
-from .section import Efficiency, NonNegative, Positive, Section
+from .section import Efficiency, NonNegative, Number, Positive, Section
 from .units import GRAVITY_MPS2
 
 # A tunnel's drag as a share of that in the open, from TTOBench's Stadler FLIRT.
 _TUNNEL_DRAG_SHARE = TunnelDrag(cross_section_m2=(24, 40), extra_ns2_per_m2=(1.254, 0.598))
+
+Acceleration = Annotated[Number, Field(ge=0.01, le=10)]
 
 
 class Train(Section):
@@ -28,9 +34,9 @@ class Train(Section):
     """Default, assumed: 1.25 times `davis_c_ns2_per_m2` more at 24 m², and 0.6 times at 40 m²."""
     max_speed_kmh: Positive = 160.0
     """Top speed. Assumed."""
-    max_acceleration_mps2: Positive | None = None
+    max_acceleration_mps2: Acceleration | None = None
     """The most that the built-in controllers ask for. Default: whatever the motors give."""
-    max_deceleration_mps2: Positive | None = None
+    max_deceleration_mps2: Acceleration | None = None
     """The most that they plan to brake at. Default: whatever the brakes give."""
     brake_force_kn: NonNegative = 180.0
     """Greatest force of the friction brake. Paper."""

@@ -1,5 +1,6 @@
 """What the controller is not told: the weather to come, and how the true train differs."""
 
+from functools import cached_property
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -45,16 +46,27 @@ class Weather(Section):
         return self
 
     def ambient_at(self, time_s: float) -> float:
-        if not self.points:
-            return self.ambient_c
-        times = [point.time_s for point in self.points]
-        return interpolate(time_s, times, [point.ambient_c for point in self.points])
+        return interpolate(time_s, *self._ambient) if self.points else self.ambient_c
 
     def headwind_at(self, time_s: float) -> float:
-        winds = {p.time_s: p.headwind_mps for p in self.points if p.headwind_mps is not None}
-        if not winds:
-            return self.headwind_mps
-        return interpolate(time_s, list(winds), list(winds.values()))
+        return interpolate(time_s, *self._wind) if self._wind[0] else self.headwind_mps
+
+    # A logger's file has thousands of rows, and the plant asks every second.
+    @cached_property
+    def _ambient(self) -> tuple[list[float], list[float]]:
+        return [x.time_s for x in self.points], [x.ambient_c for x in self.points]
+
+    @cached_property
+    def _wind(self) -> tuple[list[float], list[float]]:
+        winds = {x.time_s: x.headwind_mps for x in self.points if x.headwind_mps is not None}
+        return list(winds), list(winds.values())
+
+    def __copy__(self) -> Self:
+        """A copy may be given other points."""
+        copy = super().__copy__()
+        for name in ("_ambient", "_wind"):
+            vars(copy).pop(name, None)
+        return copy
 
 
 class Initial(Section):

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import tomlkit
 
+from .errors import InputError
 from .events import KINDS, Timed
 from .keys import EVENTS, KEYS, TABLES, Key, KeyPath, dotted, event_keys, keys_in
-from .layers import Values, merged, value_at
+from .layers import Layer, Values, merged, value_at
 from .loading import Source, layers_of, values_of
-from .resolving import as_written, resolve
+from .resolving import Resolution
 from .scenario import Scenario
 
 _WIDTH = 100
@@ -38,17 +39,17 @@ def to_toml(scenario: Scenario) -> str:
 def commented_copy(name_or_path: Source) -> str:
     """A scenario with every key explained. Presets stay; files get their full paths."""
     layers = layers_of(name_or_path)
-    resolve(layers)
-    resolved = values_of(as_written(layers))
+    resolution = Resolution(layers)
+    resolved = values_of(resolution.as_written)
     values = merged(layers)
     values.pop("base", None)
-    timetable = values.get("timetable", {})
-    if timetable.keys() & {"file", "stations"}:
-        # Written out as resolved: one file cannot hold two rival times for the last station.
-        timetable.pop("file", None)
-        for name in timetable.keys() - resolved["timetable"].keys():
-            del timetable[name]
-        timetable["stations"] = resolved["timetable"].get("stations")
+    for path in resolution.void_keys:
+        (value_at(values, path[:-1]) or {}).pop(path[-1], None)
+    if not _says_the_same(values, resolution):
+        # One file cannot hold two rival times for the last station, and so needs the outcome.
+        values["timetable"] = resolved["timetable"]
+        if not _says_the_same(values, resolution):
+            values["route"] = resolved["route"]
     lines = list(_PREFACE)
     for table in TABLES:
         if table:
@@ -57,6 +58,24 @@ def commented_copy(name_or_path: Source) -> str:
             if key.kind != "table" and (*table, name) != EVENTS:
                 lines += _explained((*table, name), key, value_at(values, (*table, name)))
     return "\n".join([*lines, *_events_explained(), *_event_tables(resolved["events"])]) + "\n"
+
+
+def _says_the_same(values: Values, resolution: Resolution) -> bool:
+    try:
+        return Resolution([Layer("", _with_paths_as_text(values))]).scenario == resolution.scenario
+    except InputError:
+        return False
+
+
+def _with_paths_as_text(values: Values) -> Values:
+    return {
+        name: _with_paths_as_text(x)
+        if isinstance(x, dict)
+        else str(x)
+        if isinstance(x, Path)
+        else x
+        for name, x in values.items()
+    }
 
 
 def literal(value: object) -> str:

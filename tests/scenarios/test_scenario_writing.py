@@ -42,7 +42,7 @@ OVERRIDES = st.fixed_dictionaries(
         "train.mass_kg": st.floats(1e4, 2e5),
         "train.motor.efficiency": st.floats(1e-9, 1)
         | st.just({"load": [0, 1], "efficiency": [0.8, 1]}),
-        "timetable.journey_time_s": st.floats(1, 1e20),
+        "timetable.journey_time_s": st.floats(1, 864_000),
         "timetable.margin_percent": st.floats(0, 100),
         "weather.points": st.just([{"time_s": 0, "ambient_c": -0.0}]),
         "initial.battery_c": st.floats(-60, 60),
