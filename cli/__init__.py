@@ -8,12 +8,13 @@ import argparse
 from collections.abc import Sequence
 
 from .._version import __version__
-from . import compare, new, plan, report, run, scenarios
+from . import check, compare, new, plan, report, run, scenarios
 from .failures import reporting_failures
 from .process import prepare_process
 
 _COMMANDS = {
     "run": run,
+    "check": check,
     "plan": plan,
     "compare": compare,
     "report": report,

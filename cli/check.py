@@ -1,0 +1,46 @@
+"""Say how a scenario and its files were read, draw the route, and test the timetable."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from contextlib import redirect_stdout
+
+from . import options
+from .printing import say, tell
+from .status import Status
+
+
+def configure(parser: ArgumentParser) -> None:
+    options.add_scenario(parser)
+    options.add_out(parser, "the folder for the drawing (default: a new one under runs/)")
+    options.add_json(parser, "the findings")
+
+
+def execute(arguments: Namespace) -> Status:
+    from ..scenarios.loading import resolve
+
+    resolution = resolve(arguments.scenario, options.overrides_from(arguments))
+
+    from ..report.route_figure import route_png
+    from ..report.route_text import describe_check
+    from ..simulation.checking import check_journey
+    from ..simulation.storage.checks import DRAWING, require_free, write_check
+    from ..simulation.storage.documents import to_json
+    from ..simulation.storage.folders import new_folder
+
+    if arguments.out:
+        require_free(arguments.out)
+    with redirect_stdout(sys.stderr):
+        check = check_journey(resolution)
+    folder = arguments.out or new_folder(f"check {check.name}")
+    write_check(check, route_png(resolution.scenario), folder)
+    where = f"Drawing: {folder / DRAWING}"
+    if arguments.json:
+        sys.stdout.write(to_json(check))
+        tell(where)
+    else:
+        say(f"{describe_check(check, resolution.scenario)}\n\n{where}")
+    if check.feasible:
+        return Status.DONE
+    sys.stdout.flush()
+    tell(f"hydrail: {check.problem}")
+    return Status.BAD_INPUT
