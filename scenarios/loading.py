@@ -147,7 +147,8 @@ def _parsed(text: str, name: str) -> Values:
 
 def _announced(resolution: Resolution) -> Scenario:
     for account in resolution.accounts:
-        if ignored := account.ignored:
+        # A lost column matters more than a title or a licence.
+        if ignored := sorted(account.ignored, key=lambda entry: "column" not in entry):
             named, more = ignored[:_NAMED_IN_NOTICE], len(ignored) - _NAMED_IN_NOTICE
             if more > 0:
                 named.append(f"and {more} more, which hydrail check lists")

@@ -61,8 +61,8 @@ class Resolution:
     @property
     def accounts(self) -> list[Account]:
         """One for each file, and a last one for the keys if there is anything to say of them."""
-        own = [self._own] if self._own.understood or self._own.ignored else []
-        return [*(source.account for source in self._sources.values()), *own]
+        files = [source.account for source in self._sources.values() if source.account.file]
+        return [*files, self._own] if self._own.understood or self._own.ignored else files
 
     @property
     def void_keys(self) -> list[KeyPath]:

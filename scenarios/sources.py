@@ -56,8 +56,9 @@ def read_files(values: Values, layers: Sequence[Layer]) -> dict[KeyPath, Source]
             reading = _read(key, path, select)
         except InputError as error:
             raise KeyFaultError(key, str(error)) from None
-        name = str(path) if tier(layers, key) >= 0 else path.name  # a preset's
-        account = Account(dotted(key), name, [*reading.understood], [*reading.ignored])
+        account = Account(dotted(key), str(path), [*reading.understood], [*reading.ignored])
+        if tier(layers, key) < 0:  # a preset's own file, which the user need not hear of
+            account = Account("", "")
         sources[key] = source = Source(key, reading, account)
         _take(source, values, layers)
     return sources
