@@ -22,7 +22,7 @@ from .scenarios.loading import load
 from .scenarios.scenario import Scenario
 from .simulation.comparison import ComparisonRecord
 from .simulation.controllers import Naming, choose_controller
-from .simulation.run import PlanRecord, RunRecord
+from .simulation.run import Formulation, PaperPlanSummary, PlanRecord, RunRecord
 from .simulation.storage.comparisons import (
     COMPARISON,
     claim_for_comparison,
@@ -141,11 +141,14 @@ def compare(
     return drive_all(loops, None if out is None else Path(out), progress)
 
 
-def plan(scenario: Scenario | AnyPath) -> Plan:
-    """Solve the whole journey once, on a fine grid, with no safety margins."""
+def plan(scenario: Scenario | AnyPath, *, formulation: Formulation = "energy") -> Plan:
+    """Solve the whole journey once, on a fine grid, with no safety margins.
+
+    The formulation is "energy", which the controller uses, or "paper", as it was published.
+    """
     from .simulation.planning import plan_journey
 
-    return Plan(**vars(plan_journey(_loaded(scenario))))
+    return Plan(**vars(plan_journey(_loaded(scenario), formulation)))
 
 
 def open_run(folder: AnyPath) -> Run | Plan | Comparison:
@@ -228,8 +231,14 @@ def drive_all(loops: Sequence["ClosedLoop"], folder: Path | None, progress: bool
 def write_report(record: RunRecord | PlanRecord | ComparisonRecord, folder: Path) -> None:
     from .report.comparison_page import comparison_html
     from .report.pages import to_html
+    from .report.paper_plan import paper_plan_html
 
-    page = comparison_html(record) if isinstance(record, ComparisonRecord) else to_html(record)
+    if isinstance(record, ComparisonRecord):
+        page = comparison_html(record)
+    elif isinstance(record, PlanRecord) and isinstance(record.summary, PaperPlanSummary):
+        page = paper_plan_html(record, record.summary)
+    else:
+        page = to_html(record)
     write_whole(folder / REPORT, page)
 
 

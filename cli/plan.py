@@ -13,9 +13,10 @@ def configure(parser: ArgumentParser) -> None:
     options.add_scenario(parser)
     parser.add_argument(
         "--formulation",
-        choices=["energy"],
+        choices=["energy", "paper"],
         default="energy",
-        help="the form of the convex problem (default: %(default)s)",
+        help="the form of the convex problem: hydrail's own, or the paper's as printed "
+        "(default: %(default)s)",
     )
     options.add_out(parser, "write the plan and its report to this folder")
     options.add_json(parser)
@@ -29,7 +30,7 @@ def execute(arguments: Namespace) -> Status:
     if arguments.out:
         require_usable(arguments.out)
     with redirect_stdout(sys.stderr):
-        result = plan(scenario)
+        result = plan(scenario, formulation=arguments.formulation)
     if arguments.out:
         result.save(arguments.out)
     show_result(result, arguments.out, arguments.json)

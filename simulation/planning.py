@@ -5,16 +5,23 @@ from time import perf_counter
 import numpy as np
 
 from ..controller.planner.plan import Plan
+from ..scenarios.errors import InputError
 from ..scenarios.powertrain import Battery
 from ..scenarios.scenario import Scenario
 from ..scenarios.track import Track
 from ..scenarios.units import KILO, KMH, Floats
 from .briefing import nominal_journey, with_journey_time
-from .run import PlanRecord, PlanSummary, Table
+from .run import Formulation, PlanRecord, PlanSummary, Table
 
 
-def plan_journey(scenario: Scenario) -> PlanRecord:
+def plan_journey(scenario: Scenario, formulation: Formulation = "energy") -> PlanRecord:
     """The least hydrogen for the nominal train, on a fine grid and with no safety margins."""
+    if formulation == "paper":
+        from .paper.planning import plan_as_printed  # CVXPY takes a second to import
+
+        return plan_as_printed(scenario)
+    if formulation != "energy":
+        raise InputError(f'There is no formulation {formulation!r}. Use "energy" or "paper".')
     scenario = with_journey_time(scenario)
     started = perf_counter()
     return record_of(nominal_journey(scenario).best_plan(), scenario, started)

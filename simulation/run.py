@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from math import nan
+from typing import Literal
 
 from ..controller.records import Notice, Replan
 from ..plant.records import Intervention, Ledger, StationCall
@@ -10,6 +11,10 @@ from ..scenarios.scenario import Scenario
 from ..scenarios.units import Floats
 
 FORMAT_VERSION = 1
+
+Formulation = Literal["energy", "paper"]
+TIGHT_GAP = 1e-3
+"""A relaxation with a smaller gap counts as tight."""
 
 Table = Mapping[str, Floats]
 """Columns of equal length by name, ready for `pandas.DataFrame`."""
@@ -87,6 +92,7 @@ class PlanSummary:
     """The scores of a plan."""
 
     format_version: int = FORMAT_VERSION
+    formulation: Formulation = "energy"
     hydrogen_kg: float
     journey_time_s: float
     max_battery_c: float
@@ -95,6 +101,26 @@ class PlanSummary:
     """The widest of the relaxations' gaps, as a share; 0 is tight."""
     stages: int
     solve_s: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PaperPlanSummary(PlanSummary):
+    """The scores of a plan in the paper's form.
+
+    Its `relaxation_gap` leaves out the last two gaps, whose slack changes nothing in the trace.
+    """
+
+    formulation: Formulation = "paper"
+    accurate: bool
+    """False if the solver stopped short of its tolerance."""
+    hydrogen_by_maps_kg: float
+    """The same journey by the train's own efficiency maps, in place of the polynomials."""
+    time_gap: float
+    speed_gap: float
+    link_gap: float
+    charge_gap: float
+    recharge_gap: float
+    discharge_gap: float
 
 
 @dataclass(frozen=True, kw_only=True)

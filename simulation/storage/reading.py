@@ -6,7 +6,7 @@ from ...plant.records import Sample
 from ...scenarios.errors import InputError
 from ...scenarios.loading import load
 from ...scenarios.scenario import Scenario
-from ..run import PlanRecord, PlanSummary, RunRecord, Summary
+from ..run import PaperPlanSummary, PlanRecord, PlanSummary, RunRecord, Summary
 from .documents import read_document
 from .files import DamagedRunError
 from .layout import DETAILS, FIRST_PLAN, SCENARIO, SUMMARY, TRACE, Details, RunDetails
@@ -26,8 +26,11 @@ def read(folder: Path) -> RunRecord | PlanRecord:
 
 
 def _read_plan(folder: Path, details: Details) -> PlanRecord:
+    summary = read_document(folder / SUMMARY, PlanSummary)
+    if summary.formulation == "paper":
+        summary = read_document(folder / SUMMARY, PaperPlanSummary)
     return PlanRecord(
-        summary=read_document(folder / SUMMARY, PlanSummary),
+        summary=summary,
         scenario=_read_scenario(folder / SCENARIO),
         trace=read_table(folder / TRACE, _PLAN_COLUMNS, details.trace_rows),
     )
