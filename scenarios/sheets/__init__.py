@@ -1,27 +1,19 @@
-"""Routes, timetables, weather and efficiencies from CSV and xlsx files."""
+"""Routes, timetables, weather and efficiencies from CSV and xlsx files.
 
-from pathlib import Path
+`delimited` and `workbook` turn a file into a `grid` of text. `layout` finds the header in it and
+makes a `table`, whose columns `numbers` and `clocks` read. One module for each kind of file says
+what the columns mean.
+"""
 
-from .. import readers
-from ..reading import Reading
-from ..tables import read_table
+from .efficiency import read_fuel_cell_efficiency, read_motor_efficiency
+from .route import read_route
+from .timetable import read_timetable
+from .weather import read_weather
 
-
-def read_route(path: Path, sheet: str | None = None) -> Reading:
-    return Reading(values={"points": readers.route_points(read_table(path))})
-
-
-def read_timetable(path: Path, sheet: str | None = None) -> Reading:
-    return Reading(values={"stations": readers.station_times(read_table(path))})
-
-
-def read_weather(path: Path, sheet: str | None = None) -> Reading:
-    return Reading(values={"points": readers.weather_points(read_table(path))})
-
-
-def read_motor_efficiency(path: Path) -> Reading:
-    return Reading(values={"efficiency": readers.efficiency_curve_or_map(read_table(path))})
-
-
-def read_fuel_cell_efficiency(path: Path) -> Reading:
-    return Reading(values={"efficiency": readers.efficiency_curve(read_table(path))})
+__all__ = [
+    "read_fuel_cell_efficiency",
+    "read_motor_efficiency",
+    "read_route",
+    "read_timetable",
+    "read_weather",
+]

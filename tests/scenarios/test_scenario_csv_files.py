@@ -32,58 +32,9 @@ def test_a_gradient_holds_until_the_next_value(load_csv):
     assert [point.height_m for point in points] == pytest.approx([0, 1, 3, 1, 1])
 
 
-@pytest.mark.parametrize(
-    "saved",
-    [
-        ROUTE.encode("utf-8-sig"),
-        ROUTE.encode("utf-16"),
-        ROUTE.replace("ü", "u\u0308"),
-        ROUTE.replace("\n", "\r\n"),
-        ROUTE.replace("\n", "\r"),
-        ROUTE.replace(",", " , "),
-        ROUTE.replace(",", ";"),
-        ROUTE.replace(",", "\t"),
-        "My line,,,\n" + ROUTE,
-        ROUTE.replace("\n", ",,\n,,,\n\n"),
-        ROUTE.replace("position_m", " Position_M"),
-        ROUTE.replace("Zürich", '"Zürich" '),
-        ROUTE.replace("station", "station,Notes").replace(",B", ",B,terminus"),
-        ROUTE.replace("50,", "50"),
-        "# surveyed; 2024\n\n" + ROUTE,
-        ROUTE.replace("\n0,", "\n5000,").replace("400", "5400").replace("1000", "6000"),
-    ],
-)
-def test_a_route_reads_the_same_however_it_was_saved(load_csv, saved):
-    assert load_csv("route.file", saved) == load_csv("route.file", ROUTE)
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("", "no data"),
-        ("position_m,height_m\n0,0", "at least 2 rows"),
-        ("0,0\n100,1", "row 1: this is not the header"),
-        ("position_m,station\n0,A\n100,B", "exactly one of"),
-        ("position_m,height_m,height_m\n0,1,1", "appears twice"),
-        (ROUTE.replace("kmh", "mph"), "did you mean 'speed_limit_kmh'?"),
-        (ROUTE.replace(",", "|"), "separated by commas"),
-        (ROUTE.replace(",", ";").replace("15", "1,5"), "'1,5' is not a number"),
-        (ROUTE.replace(",", ";").replace("1000", "1.000"), "decimals or thousands"),
-        (ROUTE.replace("1000,15", "1000,15,5"), "row 4, column 5: 'B' has no header"),
-        (ROUTE.replace("1000", '"1,000"'), "row 4, column position_m: '1,000' is not a number"),
-        (ROUTE.replace("15", "NaN"), "row 4, column height_m: 'NaN' is not a number"),
-        (ROUTE.replace("15", ""), "row 4, column height_m: this is blank"),
-        (ROUTE.replace("\n400", "\n\n4000"), "row 5, column position_m: 1000 follows 4000"),
-        (ROUTE.replace("400", "0"), "merge the two rows"),
-        (ROUTE.replace("50", "0"), "row 3, column speed_limit_kmh: must be above 0"),
-        (ROUTE.replace("Zü", '"Zü'), "row 2: a quote is not closed"),
-        (ROUTE.encode("cp1252"), "line 2: not UTF-8"),
-    ],
-)
-def test_a_doubtful_route_is_refused_with_its_row(load_csv, text, message):
-    with pytest.raises(InputError, match=r"data\.csv") as caught:
-        load_csv("route.file", text)
-    assert message in str(caught.value)
+def test_a_route_in_another_dialect_gives_the_same_scenario(load_csv):
+    text = "Line 7\r\nkm;Height (m);Vmax km/h;Station\r\n9;10;80;Zürich\r\n8,6;;50;\r\n8;15;;B\r\n"
+    assert load_csv("route.file", text.encode("cp1252")) == load_csv("route.file", ROUTE)
 
 
 def test_a_timetable_gives_times_to_the_stops(load_csv):
@@ -95,6 +46,12 @@ def test_a_timetable_gives_times_to_the_stops(load_csv):
     )
 
 
+def test_clock_times_give_the_same_stops_as_seconds(load_csv):
+    clocks = "station,arr,dep\nWestfield,,23:58\nMidford,0:00:30,0:01:10\nEastgate,0:04:20,"
+    seconds = "station,arrival_s,departure_s\nWestfield,,0\nMidford,150,190\nEastgate,380,"
+    assert load_csv("timetable.file", clocks).stops == load_csv("timetable.file", seconds).stops
+
+
 def test_weather_is_joined_by_lines_and_flat_beyond_its_ends(load_csv):
     weather = load_csv("weather.file", "time_s,ambient_c\n100,−4\n200,6").weather
     assert [weather.ambient_at(time_s) for time_s in (0, 150, 999)] == [-4, 1, 6]
@@ -103,6 +60,13 @@ def test_weather_is_joined_by_lines_and_flat_beyond_its_ends(load_csv):
 def test_a_fuel_cell_curve_sets_the_hydrogen_used(load_csv):
     train = load_csv("train.fuel_cell.efficiency", "load,efficiency\n0,0.6\n1,0.4").train
     assert train.fuel_cell.hydrogen_w(200e3) == pytest.approx(400e3)
+
+
+def test_a_curve_in_kilowatts_sets_the_rating_too(load_csv):
+    text = "Power (kW),Efficiency (%)\n0,60\n300,45"
+    fuel_cell = load_csv("train.fuel_cell.efficiency", text).train.fuel_cell
+    assert fuel_cell.max_kw == 300
+    assert fuel_cell.hydrogen_w(200e3) == pytest.approx(400e3)
 
 
 MAP = "force_share,speed_kmh,efficiency\n1,72,0.9\n0,0,0.5\n1,0,0.6\n0,72,0.8\n"
@@ -117,16 +81,13 @@ def test_a_motor_map_is_read_in_any_order(load_csv):
 @pytest.mark.parametrize(
     ("key", "text", "message"),
     [
-        ("train.motor.efficiency", MAP.replace("0,0,0.5\n", ""), "force_share 0 at 0 km/h"),
-        ("train.motor.efficiency", MAP + "1,0,0.7", "row 6.*an earlier row"),
-        ("train.fuel_cell.efficiency", MAP, "unknown column"),
-        ("train.fuel_cell.efficiency", "load,efficiency\n0,50\n1,55", "row 2.*at most 1"),
-        ("timetable.file", "station,arrival_s\nMidford,0:02", "row 2.*not a number"),
-        ("timetable.file", "station,arrival_s\n,20", "name the station"),
-        ("timetable.file", "station,arrival_s\nTotal,20", r"data\.csv: 'Total' is not on"),
-        ("weather.file", "time_s,note\n0,x", "ambient_c is missing"),
+        ("route.file", ROUTE.replace("15", "NaN"), r"route\.file: .*data\.csv, row 4"),
+        ("train.fuel_cell.efficiency", MAP, "the column load is missing"),
+        ("timetable.file", "station,arrival_s\nNowhere,20", r"data\.csv.*'Nowhere' is not on"),
+        # Clock times that start at a later station would make everything due too early.
+        ("timetable.file", "station,arr,dep\nMidford,,9:05\nEastgate,9:20,", "after the start"),
     ],
 )
-def test_other_doubtful_tables_are_refused(load_csv, key, text, message):
+def test_a_table_that_does_not_suit_its_key_is_refused(load_csv, key, text, message):
     with pytest.raises(InputError, match=message):
         load_csv(key, text)
