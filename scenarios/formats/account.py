@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..faults import KeyFaultError, validated
+from ..files import decode_export
 from ..keys import KeyPath
 from ..reading import Reading
 from ..section import Section
@@ -42,6 +43,14 @@ class Account:
 
     def assume(self, what: str) -> None:
         self.understood.append(f"assumed: {what}")
+
+    def decoded(self, content: bytes) -> str:
+        text, encoding = decode_export(content, str(self.path))
+        if not text.strip():
+            raise self.error("the file is empty; check the path")
+        if encoding != "UTF-8":
+            self.understood.append(f"encoding: {encoding}")
+        return text
 
     def choose(self, noun: str, names: Sequence[Sequence[str]], select: str | None) -> int:
         """The index of the entry that has `select` among its names, or else of the only entry."""

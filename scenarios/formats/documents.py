@@ -11,7 +11,7 @@ from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
 from ..errors import InputError
-from ..files import decode, read_bytes
+from ..files import read_bytes
 from .account import Account, quoted
 from .nodes import Node, folded
 
@@ -29,9 +29,7 @@ _TOO_MANY = f"more than the limit of {MAX_VALUES:,} values"
 
 def load(account: Account) -> Node:
     """The content of the account's file."""
-    text = decode(read_bytes(account.path), str(account.path))
-    if not text.strip():
-        raise account.error("the file is empty; check the path")
+    text = account.decoded(read_bytes(account.path))
     if text.lstrip().startswith("<"):
         raise account.error("this is XML or a web page; if it is GPX, end its name in .gpx")
     if text.count(",") > MAX_VALUES:
@@ -111,16 +109,19 @@ class _Tree:
         elif isinstance(siblings := parent.node.content, list):
             siblings.append(node)
         elif isinstance(siblings, dict) and parent.key is None:
-            parent.key = self._key(content, siblings)
+            parent.key = self._key(content, is_quoted, siblings)
         elif isinstance(siblings, dict) and parent.key is not None:
             key, parent.key = parent.key, None
             label = label if folded(key) in _GENERIC_KEYS else key
             node = siblings[folded(key)] = replace(node, key=key, label=label)
         return node
 
-    def _key(self, key: object, siblings: dict[str, Node]) -> str:
+    def _key(self, key: object, is_quoted: bool, siblings: dict[str, Node]) -> str:
         if not isinstance(key, str):
             raise self.error("a list or table stands where a key belongs; check the colons")
+        if not is_quoted and key.replace(".", "").isdecimal():  # as in {mass: 35,5}
+            problem = f"the number {quoted(key)} stands where a key belongs"
+            raise self.error(f"{problem}; write numbers with a decimal point and no commas")
         if key == "<<":
             raise self.error("the merge key << is not part of YAML 1.2; write the keys out")
         if first := siblings.get(folded(key)):

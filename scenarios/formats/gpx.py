@@ -10,7 +10,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.expatreader import create_parser
 
 from ..errors import InputError
-from ..files import decode, read_bytes
+from ..files import read_bytes
 from .account import Account, listed, quoted
 from .documents import MAX_DEPTH
 
@@ -55,9 +55,7 @@ class Gpx:
 
 def load(account: Account) -> Gpx:
     """The content of the account's file. A document type, and so any entity, is refused."""
-    text = _text(read_bytes(account.path), str(account.path))
-    if not text.strip():
-        raise account.error("the file is empty; check the path")
+    text = _text(account)
     if text.count("<") - text.count("</") > MAX_ELEMENTS:
         raise account.error(f"more than the limit of {MAX_ELEMENTS:,} elements; use fewer points")
     handler = _Handler(account)
@@ -75,8 +73,9 @@ def load(account: Account) -> Gpx:
     return handler.gpx
 
 
-def _text(content: bytes, name: str) -> str:
+def _text(account: Account) -> str:
     """Without the XML declaration, whose encoding is often left over from before an edit."""
+    content = read_bytes(account.path)
     if declared := _CODE_PAGE.match(content):
         for encoding in ("utf-8", declared[1].decode()):
             try:
@@ -84,7 +83,7 @@ def _text(content: bytes, name: str) -> str:
                 break
             except (UnicodeDecodeError, LookupError):
                 continue
-    return _DECLARATION.sub(lambda match: re.sub(".", " ", match[0]), decode(content, name))
+    return _DECLARATION.sub(lambda match: re.sub(".", " ", match[0]), account.decoded(content))
 
 
 class _Handler(ContentHandler):

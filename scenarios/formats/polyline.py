@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
@@ -97,20 +98,20 @@ def _spaced(points: list[list[float]], indices: Sequence[int]) -> list[int]:
 
 
 def _strays(corners: list[list[float]]) -> list[tuple[int, int]]:
-    """Short runs of corners that more than double the way, after which the heading is unchanged."""
+    """Short runs of corners that more than double the way, after which the heading is unchanged.
+
+    Each is given by its first corner and the one after it. The shortest run that fits is taken.
+    """
+    along_m = [0.0, *accumulate(map(math.dist, corners, corners[1:]))]
     runs = []
-    before, first = 0, 2
-    while first < len(corners) - 2:
-        start, detour_m = corners[first - 1], 0.0
-        for after in range(first, min(first + _LONGEST_STRAY_RUN + 1, len(corners) - 1)):
-            end = corners[after]
-            detour_m += math.dist(corners[after - 1], end)
-            if detour_m > 2 * math.dist(start, end) and (
-                np.subtract(start, corners[before]) @ np.subtract(corners[after + 1], end) > 0
+    earliest = 2
+    for after in range(3, len(corners) - 1):
+        for first in reversed(range(max(earliest, after - _LONGEST_STRAY_RUN), after)):
+            start, end = corners[first - 1], corners[after]
+            if along_m[after] - along_m[first - 1] > 2 * math.dist(start, end) and (
+                np.subtract(start, corners[first - 2]) @ np.subtract(corners[after + 1], end) > 0
             ):
                 runs.append((first, after))
-                before, first = first - 1, after + 1
+                earliest = after + 2
                 break
-        else:
-            before, first = first - 1, first + 1
     return runs
