@@ -43,4 +43,4 @@ def execute(arguments: Namespace) -> Status:
         return Status.DONE
     sys.stdout.flush()
     tell(f"hydrail: {check.problem}")
-    return Status.BAD_INPUT
+    return Status.NOT_FINISHED if check.feasible is None else Status.BAD_INPUT

@@ -13,6 +13,7 @@ from .scores import journey_line
 from .wording import aligned, clock, counted, number, printable
 
 _INDENT = "  "
+_VERDICTS = {True: "can be kept", False: "CANNOT BE KEPT", None: "COULD NOT BE TESTED"}
 
 
 def describe_check(check: Check, scenario: Scenario) -> str:
@@ -105,15 +106,14 @@ def _times(check: Check, scenario: Scenario) -> Iterator[tuple[str, str]]:
     def time(seconds: float) -> str:
         return f"{clock(seconds)} ({number(seconds)} s)"
 
-    least = time(check.least_time_s)
-    if round(check.least_running_time_s) < round(check.least_time_s):
-        least += f", or {time(check.least_running_time_s)} without the timetable's waits"
-    yield "Least journey time", least
-    due = time(check.journey_time_s)
-    if scenario.stops[-1].arrival_s is None:
-        due += f", the least time plus {scenario.timetable.margin_percent:g}%"
-    yield "Due after", due
-    yield "Timetable", "can be kept" if check.feasible else "CANNOT BE KEPT"
+    if (least_s := check.least_time_s) and (running_s := check.least_running_time_s):
+        waits = round(running_s) < round(least_s)
+        unheld = f", or {time(running_s)} without the timetable's waits" if waits else ""
+        yield "Least journey time", time(least_s) + unheld
+    if check.journey_time_s:
+        margin = f", the least time plus {scenario.timetable.margin_percent:g}%"
+        yield "Due after", time(check.journey_time_s) + margin * (not scenario.stops[-1].arrival_s)
+    yield "Timetable", _VERDICTS[check.feasible]
 
 
 def _table(headings: tuple[str, ...], rows: Sequence[tuple[str, ...]]) -> str:

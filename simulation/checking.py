@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from .._version import __version__
-from ..scenarios.errors import InputError
+from ..scenarios.errors import InputError, SolverError
 from ..scenarios.resolving import Resolution
 from ..scenarios.scenario import Scenario
 from ..scenarios.sources import Account
@@ -19,14 +19,14 @@ class Check:
     format_version: int = 1
     written_by: str = f"{SIGNATURE} {__version__}"
     name: str
-    feasible: bool = True
-    """Whether the nominal train can keep the timetable, within the battery's limits."""
+    feasible: bool | None = None
+    """Whether the nominal train can keep the timetable; None if the solver could not tell."""
     problem: str | None = None
-    least_time_s: float
+    least_time_s: float | None = None
     """The fastest journey that leaves nowhere before its time, and restores the charge."""
-    least_running_time_s: float
+    least_running_time_s: float | None = None
     """The same if the train waits for nothing but its dwells."""
-    journey_time_s: float
+    journey_time_s: float | None
     distance_m: float
     sources: tuple[Account, ...]
     stations: tuple[Stop, ...]
@@ -34,25 +34,28 @@ class Check:
 
 
 def check_journey(resolution: Resolution) -> Check:
-    """The verdict is that of `hydrail plan`."""
-    scenario = with_journey_time(resolution.scenario)
-    journey, unheld = nominal_journey(scenario), _without_waits(scenario)
-    least_s = journey.least_time_s()
+    """The verdict is that of `hydrail plan`. A failure keeps whatever was found before it."""
+    scenario = resolution.scenario
     check = Check(
         name=scenario.name,
-        least_time_s=least_s,
-        least_running_time_s=nominal_journey(unheld).least_time_s() if unheld else least_s,
-        journey_time_s=scenario.stops[-1].arrival_s or 0.0,
+        journey_time_s=scenario.stops[-1].arrival_s,
         distance_m=scenario.distance_m,
         sources=tuple(resolution.accounts),
         stations=scenario.stops[scenario.first_stop :],
         passing_points=tuple(point.model_dump() for point in scenario.timetable.passing_points),
     )
     try:
-        journey.best_plan()
+        least_s, unheld = nominal_journey(scenario).least_time_s(), _without_waits(scenario)
+        running_s = nominal_journey(unheld).least_time_s() if unheld else least_s
+        check = replace(check, least_time_s=least_s, least_running_time_s=running_s)
+        scenario = with_journey_time(scenario)
+        check = replace(check, journey_time_s=scenario.stops[-1].arrival_s)
+        nominal_journey(scenario).best_plan()
     except InputError as error:
         return replace(check, feasible=False, problem=str(error))
-    return check
+    except SolverError as error:
+        return replace(check, problem=f"the timetable could not be tested: {error}")
+    return replace(check, feasible=True)
 
 
 def _without_waits(scenario: Scenario) -> Scenario | None:

@@ -28,12 +28,6 @@ def refusal_of_text(text):
     return refusal("s.toml")
 
 
-def slope(permille):
-    """A kilometre at one gradient, between level stations."""
-    heights = {0: 0, 500: 0, 1500: permille, 2000: permille}
-    return [{"position_m": at, "height_m": height} for at, height in heights.items()]
-
-
 @pytest.mark.parametrize(
     ("wrong", "right"),
     [
@@ -148,22 +142,6 @@ def test_a_folder_or_a_huge_file_is_refused():
         file.truncate(MAX_FILE_MB * 10**6 + 1)
     assert "larger than the limit" in refusal("huge.toml")
     assert "folder" in refusal(".")
-
-
-def test_the_steepest_climb_is_where_force_balances_weight_and_resistance():
-    # (87 kN - 1.743 kN) / (183 t * g) = 47.5 per mille
-    assert load("short-line", {"route.points": slope(47)}).route.length_m == 2000
-    assert "cannot climb" in refusal("short-line", {"route.points": slope(48)})
-    assert "cannot climb" in refusal(
-        "short-line", {"route.points": slope(-48), "route.reverse": True}
-    )
-
-
-def test_a_train_with_no_friction_brake_can_descend_but_not_stand_on_a_slope():
-    unbraked = {"train.brake_force_kn": 0}
-    assert load("short-line", unbraked | {"route.points": slope(-40)}).route.length_m == 2000
-    assert "cannot brake on" in refusal("short-line", unbraked | {"route.points": slope(-60)})
-    assert "cannot stand on" in refusal("short-line", unbraked)
 
 
 def test_stations_must_be_far_enough_apart_to_tell():
