@@ -162,7 +162,7 @@ def open_run(folder: AnyPath) -> Run | Plan | Comparison:
 
 def drive(loop: "ClosedLoop", folder: Path | None, progress: bool) -> Run:
     """Run the loop to its end. Whatever stops it sooner, the folder keeps the run so far."""
-    with closing(with_progress(loop.run(), loop.scenario, shown=progress)) as samples:
+    with closing(with_progress(loop, shown=progress)) as samples:
         if folder is None:
             deque(samples, maxlen=0)
             return Run(**vars(loop.record()))

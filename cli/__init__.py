@@ -8,7 +8,7 @@ import argparse
 from collections.abc import Sequence
 
 from .._version import __version__
-from . import check, compare, new, plan, report, run, scenarios
+from . import check, compare, hil, new, plan, replay, report, run, scenarios
 from .failures import reporting_failures
 from .process import prepare_process
 
@@ -18,6 +18,8 @@ _COMMANDS = {
     "plan": plan,
     "compare": compare,
     "report": report,
+    "hil": hil,
+    "replay": replay,
     "scenarios": scenarios,
     "new": new,
 }
@@ -27,11 +29,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Carry out one command, and return its exit status."""
 
     def command() -> int:
-        arguments = _parser().parse_args(argv)
-        return int(arguments.execute(arguments))
+        with prepare_process():
+            arguments = _parser().parse_args(argv)
+            return int(arguments.execute(arguments))
 
-    with prepare_process():
-        return reporting_failures(command)
+    return reporting_failures(command)
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -1,17 +1,24 @@
 """The arguments that several commands share."""
 
+import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from ..scenarios.scenario import Scenario
+    from ..simulation.controllers import Choice
 
 CONTROLLERS = "mpc, open-loop, sequential, rule-based, flat-out, module:Class or file.py:Class"
 
 
 def add_scenario(parser: ArgumentParser) -> None:
     parser.add_argument("scenario", metavar="SCENARIO", help="a bundled name or a TOML file")
+    add_overrides(parser)
+
+
+def add_overrides(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--set",
         action="append",
@@ -20,6 +27,12 @@ def add_scenario(parser: ArgumentParser) -> None:
         metavar="KEY=VALUE",
         help="change one key, as in weather.ambient_c=30; may be repeated",
     )
+
+
+def add_controller(parser: ArgumentParser) -> None:
+    purpose = f"in place of the scenario's: {CONTROLLERS}"
+    parser.add_argument("--controller", metavar="NAME", help=purpose)
+    add_allow_code(parser)
 
 
 def add_allow_code(parser: ArgumentParser) -> None:
@@ -61,6 +74,14 @@ def overrides_from(arguments: Namespace) -> dict[str, object]:
         overrides.pop(key, None)  # a repeated key counts from its last place
         overrides[key] = value
     return overrides
+
+
+def choice_from(arguments: Namespace, scenario: "Scenario") -> "Choice":
+    from ..simulation.controllers import choose_controller
+
+    allowed = allows_code(arguments, scenario)
+    with redirect_stdout(sys.stderr):  # whatever a user's module prints is not the result
+        return choose_controller(scenario, arguments.controller, allow_code=allowed)
 
 
 def allows_code(arguments: Namespace, scenario: "Scenario") -> bool:

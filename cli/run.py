@@ -3,18 +3,20 @@
 import sys
 from argparse import ArgumentParser, Namespace
 from contextlib import redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from . import options
 from .printing import show_result, tell
 from .status import Status
 
+if TYPE_CHECKING:
+    from .._api import Run
+
 
 def configure(parser: ArgumentParser) -> None:
     options.add_scenario(parser)
-    parser.add_argument(
-        "--controller", metavar="NAME", help=f"in place of the scenario's: {options.CONTROLLERS}"
-    )
-    options.add_allow_code(parser)
+    options.add_controller(parser)
     options.add_out(parser, "the run's folder (default: a new one under runs/)")
     options.add_json(parser)
     options.add_quiet(parser)
@@ -24,17 +26,20 @@ def execute(arguments: Namespace) -> Status:
     scenario = options.scenario_from(arguments)
 
     from .._api import drive
-    from ..simulation.controllers import choose_controller
     from ..simulation.loop import ClosedLoop
     from ..simulation.storage.folders import new_folder
 
+    if scenario.link.has_faults:
+        tell("The faults in [link] act only on a real link: see hydrail hil loopback.")
     with redirect_stdout(sys.stderr):  # whatever a solver or a controller prints is not the result
-        allowed = options.allows_code(arguments, scenario)
-        choice = choose_controller(scenario, arguments.controller, allow_code=allowed)
-        loop = ClosedLoop(scenario, choice)
+        loop = ClosedLoop(scenario, options.choice_from(arguments, scenario))
         folder = arguments.out or new_folder(scenario.name)
         run = drive(loop, folder, progress=not arguments.quiet)
-    show_result(run, folder, arguments.json)
+    return conclude(run, folder, arguments.json)
+
+
+def conclude(run: "Run", folder: Path | None, as_json: bool) -> Status:
+    show_result(run, folder, as_json)
     if run.summary.completed:
         return Status.DONE
     tell(f"hydrail: the journey was not finished: {run.summary.failure}")

@@ -7,6 +7,7 @@ class Status(IntEnum):
     DONE = 0
     NOT_FINISHED = 1
     BAD_INPUT = 2
+    REQUIREMENT_FAILED = 3
     INTERRUPTED = 130
     BROKEN_PIPE = 141
     TERMINATED = 143

@@ -54,7 +54,8 @@ class Allocation:
             if -wanted_w > room_w:
                 motor_n *= room_w / -wanted_w
             # The brake is slow, so it starts to take over before regeneration fades.
-            later_mps = max(speed_mps + now.acceleration_mps2 * self._brake_response_s, 0.0)
+            response_s = self._brake_response_s + now.reading.command_delay_s
+            later_mps = max(speed_mps + now.acceleration_mps2 * response_s, 0.0)
             brake_n = -force_n - min(-motor_n, motor.regeneration_limit_n(later_mps))
             motor_n = min(max(motor_n, force_n + now.reading.brake_force_n), 0.0)
 

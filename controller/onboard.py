@@ -1,6 +1,7 @@
 """What every built-in controller shares: an estimator above its strategy, and `Drive` below it."""
 
 from abc import ABC, abstractmethod
+from math import inf
 from typing import TYPE_CHECKING
 
 from ..scenarios.track import Track
@@ -13,6 +14,9 @@ from .records import Replan
 
 if TYPE_CHECKING:
     from .planner.plan import Plan
+
+# Over a longer gap the forces are unknown, so the estimator would take the truth for a fault.
+_LONGEST_GAP_S = 1.0
 
 
 class Onboard(ABC):
@@ -28,7 +32,7 @@ class Onboard(ABC):
         self.drive = Drive(briefing, self.track)
         self.replans: list[Replan] = []
         self.first_plan: Plan | None = None
-        self._started = False
+        self._heard_s = -inf
 
     @property
     def cause_of_delay(self) -> str | None:
@@ -37,9 +41,12 @@ class Onboard(ABC):
 
     def step(self, measurement: Measurement) -> Command:
         self.log.time_s = measurement.time_s
-        if not self._started:
+        if measurement.time_s - self._heard_s > _LONGEST_GAP_S:
+            if measurement.time_s > 0:
+                self.log.position_m = measurement.position_m
+                self.log.note("no recent measurements: picking the journey up from this one")
             self.estimator = Estimator(self.briefing, self.track, measurement, self.log)
-            self._started = True
+        self._heard_s = measurement.time_s
         now = self.estimator.step(measurement)
         self.log.position_m = now.position_m
         self.drive.heed(now)

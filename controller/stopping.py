@@ -60,11 +60,13 @@ class Stopping:
         if not is_final_approach(distance_m, now.speed_mps):
             self._curve = None
             return None
-        speed_mps = max(now.speed_mps + now.acceleration_mps2 * self._motor_response_s, 0.0)
-        left_m = distance_m - (now.speed_mps + speed_mps) / 2 * self._motor_response_s
+        motor_s = self._motor_response_s + now.reading.command_delay_s
+        brake_s = self._brake_response_s + now.reading.command_delay_s
+        speed_mps = max(now.speed_mps + now.acceleration_mps2 * motor_s, 0.0)
+        left_m = distance_m - (now.speed_mps + speed_mps) / 2 * motor_s
         curve = self._curve = self._curve or _curve_through(left_m, speed_mps, firm_mps2)
         if left_m > 0:
-            finishing = distance_m - now.speed_mps * self._brake_response_s < curve.finish_m
+            finishing = distance_m - now.speed_mps * brake_s < curve.finish_m
             steady = curve.finish_mps2 if finishing else curve.approach_mps2
             acceleration = _GAIN_PER_S * (curve.speed_mps(left_m) - speed_mps) - steady
         else:

@@ -27,7 +27,7 @@ class Supervisor:
         return force_n
 
     def _looking_ahead(self, response_s: float, now: Estimate, stop_m: float) -> tuple[float, bool]:
-        curves = self._curves
+        curves, response_s = self._curves, response_s + now.reading.command_delay_s
         ahead_m = now.position_m + now.position_doubt_m + now.speed_mps * (response_s + _CAUTION_S)
         permitted_mps, falling = curves.speed_mps(ahead_m, stop_m)
         limit_mps = curves.limit_mps(now.position_m - now.position_doubt_m)

@@ -56,9 +56,10 @@ class Tracker:
         self._cooling_w: list[float] = plan.power_w(x.cooling).tolist()
 
     def demand(self, now: Estimate, stops_m: list[float]) -> Demand:
+        lead_s = self._lead_s + now.reading.command_delay_s
         if now.standing_at is not None:
             stage = self._stage(stops_m[now.standing_at] + now.standing_at + 0.5)
-            waiting = now.reading.time_s + self._lead_s < self._times_s[stage + 1]
+            waiting = now.reading.time_s + lead_s < self._times_s[stage + 1]
             if now.reading.doors_open or (waiting and self._lengths_m[stage] == 0):
                 self.force_n = 0.0
                 return self._demand(stage, 0.0, inf, hold=True)
@@ -67,7 +68,7 @@ class Tracker:
         goal = now.reading.next_stop
         first, last = stops_m[goal - 1] + goal + 1e-3, stops_m[goal] + goal - 1e-3
         progress = min(max(now.position_m + goal, first), last)
-        stage = self._stage(min(progress + now.speed_mps * self._lead_s, last))
+        stage = self._stage(min(progress + now.speed_mps * lead_s, last))
         error_mps = self._speed_error(progress, now.speed_mps)
 
         stiffness = now.inertia_kg * self._gain_per_s

@@ -1,1 +1,1 @@
-"""The layer reserved for wire formats and links. It holds no code yet."""
+"""Plant and controller as separate programs on a real link. docs/hil.md describes it."""

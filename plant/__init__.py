@@ -1,6 +1,6 @@
 """The true train: SimPy processes, component models, sensors and protection."""
 
-from .plant import Plant
+from .plant import NO_COMMAND, Plant
 from .records import Intervention, Ledger, Outcome, Sample, StationCall
 
-__all__ = ["Intervention", "Ledger", "Outcome", "Plant", "Sample", "StationCall"]
+__all__ = ["NO_COMMAND", "Intervention", "Ledger", "Outcome", "Plant", "Sample", "StationCall"]

@@ -1,6 +1,6 @@
 """The true train as the closed loop sees it: commands in, measurements out."""
 
-from math import isfinite
+from math import isfinite, nan
 
 from simpy import Environment
 
@@ -17,6 +17,9 @@ from .ride import Ride
 from .sensors import Sensors
 from .watchdog import Watchdog
 from .world import World
+
+NO_COMMAND = Command(nan, nan, nan, nan)
+"""Stands for a controller that has fallen silent."""
 
 
 class Plant:
@@ -66,13 +69,14 @@ class Plant:
                 physics.lineside.signal_m,
                 physics.lineside.restrictions,
                 world.solver_available,
+                0.0,
             )
         )
 
     def step(self, command: Command) -> Measurement:
         """Send `command` to the actuators, and advance by `CYCLE_S`."""
         if not all(map(isfinite, command)):
-            self._physics.log.note(Cause.BAD_COMMAND)
+            self._physics.log.note(Cause.SILENCE if command is NO_COMMAND else Cause.BAD_COMMAND)
             command = self._safe_command
         self._motor.send(command.motor_force_n)
         self._brake.send(command.brake_force_n)

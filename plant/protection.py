@@ -26,6 +26,7 @@ class Cause(StrEnum):
     BATTERY_POWER = "battery power limit"
     BATTERY_HOT = "battery temperature limit"
     BAD_COMMAND = "command not finite"
+    SILENCE = "commands stopped"
 
 
 class InterventionLog:

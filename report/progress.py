@@ -1,33 +1,60 @@
 """A journey's progress on standard error."""
 
 import sys
+from collections import deque
 from collections.abc import Generator, Iterable, Iterator
+from time import monotonic
+from typing import TYPE_CHECKING
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
 from ..plant.records import Sample
-from ..scenarios.scenario import Scenario
-from ..scenarios.units import KILO
+from ..scenarios.units import KILO, KMH
+from ..signals import Measurement
+from ..simulation.link import Counts
 from .wording import clock, shortened
 
+if TYPE_CHECKING:
+    from ..simulation.loop import ClosedLoop
+
 _LOG_LINES = 10
+_LOG_PERIOD_S = 10.0
+_REFRESHES_PER_S = 5
 
 
-def with_progress(
-    samples: Iterable[Sample], scenario: Scenario, *, shown: bool
-) -> Generator[Sample, None, None]:
-    """Pass the samples on. A terminal gets a bar, and a log gets a line for each tenth."""
+def with_progress(loop: "ClosedLoop", *, shown: bool) -> Generator[Sample, None, None]:
+    """The loop's samples. A terminal gets a bar, and a log gets a line for each tenth."""
     console = Console(stderr=True)
     if not shown:
-        yield from samples
+        yield from loop.run()
     elif console.is_interactive or console.is_jupyter:
-        yield from _with_bar(samples, scenario, console)
+        yield from _with_bar(loop, console)
     else:
-        yield from _with_lines(samples, scenario)
+        yield from _with_lines(loop)
 
 
-def _with_bar(samples: Iterable[Sample], scenario: Scenario, console: Console) -> Iterator[Sample]:
+def show_readings(readings: Iterable[Measurement], counts: Counts, *, shown: bool) -> None:
+    """Follow the controller's side of a link to its end."""
+    if not shown:
+        deque(readings, maxlen=0)
+        return
+    console, due = Console(stderr=True), 0.0
+    live = console.is_interactive
+    column = TextColumn("{task.description}", markup=False)
+    with Progress(column, console=console, auto_refresh=False, disable=not live) as line:
+        task = line.add_task("")
+        for now in readings:
+            if monotonic() >= due:
+                due = monotonic() + (1 / _REFRESHES_PER_S if live else _LOG_PERIOD_S)
+                text = _state(now.time_s, now.position_m, now.speed_mps / KMH)
+                text += f"  answered {counts.accepted:,}, dropped {counts.dropped:,}"
+                line.update(task, description=text, refresh=True)
+                if not live:
+                    print(text, file=sys.stderr)
+
+
+def _with_bar(loop: "ClosedLoop", console: Console) -> Iterator[Sample]:
     columns = (
         TextColumn("{task.description}", markup=False),
         BarColumn(),
@@ -35,25 +62,31 @@ def _with_bar(samples: Iterable[Sample], scenario: Scenario, console: Console) -
         TextColumn("{task.fields[state]}", markup=False),
         TimeRemainingColumn(),
     )
-    with Progress(*columns, console=console, transient=True, refresh_per_second=5) as bar:
-        task = bar.add_task(shortened(scenario.name, 24), total=1, state="")
-        for sample in samples:
-            bar.update(task, completed=_share_done(sample, scenario), state=_state(sample))
+    rate = _REFRESHES_PER_S
+    with Progress(*columns, console=console, transient=True, refresh_per_second=rate) as bar:
+        task = bar.add_task(shortened(loop.scenario.name, 24), total=1, state="")
+        for sample in loop.run():
+            bar.update(task, completed=_share_done(sample, loop), state=_status(sample, loop))
             yield sample
 
 
-def _with_lines(samples: Iterable[Sample], scenario: Scenario) -> Iterator[Sample]:
+def _with_lines(loop: "ClosedLoop") -> Iterator[Sample]:
     told = -1
-    for sample in samples:
-        if (step := int(_LOG_LINES * _share_done(sample, scenario))) > told:
-            print(f"{step / _LOG_LINES:4.0%}  {_state(sample)}", file=sys.stderr)
+    for sample in loop.run():
+        if (step := int(_LOG_LINES * _share_done(sample, loop))) > told:
+            print(f"{step / _LOG_LINES:4.0%}  {_status(sample, loop)}", file=sys.stderr)
             told = step
         yield sample
 
 
-def _share_done(sample: Sample, scenario: Scenario) -> float:
-    return (sample.position_m - scenario.initial.position_m) / scenario.distance_m
+def _share_done(sample: Sample, loop: "ClosedLoop") -> float:
+    return (sample.position_m - loop.scenario.initial.position_m) / loop.scenario.distance_m
 
 
-def _state(sample: Sample) -> str:
-    return f"{clock(sample.time_s)} {sample.position_m / KILO:5.1f} km {sample.speed_kmh:3.0f} km/h"
+def _status(sample: Sample, loop: "ClosedLoop") -> str:
+    state = _state(sample.time_s, sample.position_m, sample.speed_kmh)
+    return f"{state}  {loop.status()}".rstrip()
+
+
+def _state(time_s: float, position_m: float, speed_kmh: float) -> str:
+    return f"{clock(time_s)} {position_m / KILO:5.1f} km {speed_kmh:3.0f} km/h"

@@ -6,6 +6,7 @@ from typing import Final, Literal
 from pydantic import Field
 
 from .events import Ambient, Event, in_force
+from .link import Link
 from .route import Route
 from .section import Section
 from .settings import ControllerSettings, Output
@@ -33,6 +34,7 @@ class Scenario(Section):
     plant: Truth = Truth()
     controller: ControllerSettings = ControllerSettings()
     output: Output = Output()
+    link: Link = Link()
     events: tuple[Event, ...] = ()
     """What goes wrong on the way: an `[[events]]` table for each, in any order."""
 

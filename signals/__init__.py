@@ -53,6 +53,8 @@ class Measurement(NamedTuple):
     """The temporary speed limits that have been announced, and are neither lifted nor passed."""
     solver_available: bool = True
     """Whether the computer that runs the planner answers."""
+    command_delay_s: float = 0.0
+    """How long after its measurement the last command took effect; 0 unless a link is slow."""
 
 
 class Command(NamedTuple):

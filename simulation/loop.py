@@ -6,16 +6,15 @@ from time import perf_counter
 
 import numpy as np
 
-from ..controller.onboard import Onboard
 from ..plant import Plant
 from ..plant.records import Sample
 from ..scenarios.scenario import Scenario
 from ..signals import CYCLE_S
+from .account import Account, account_of
 from .briefing import brief, nominal_journey, with_journey_time
 from .concessions import given_up
 from .controllers import Choice, choose_controller
-from .guard import ControllerError, Guarded
-from .planning import tabulate
+from .guard import ControllerError
 from .run import RunRecord
 from .scores import summarise
 
@@ -29,9 +28,7 @@ class ClosedLoop:
         self.scenario = with_journey_time(choice.recorded_in(scenario))
         nominal_journey(self.scenario).require_reachable()
         self._plant = Plant(self.scenario)
-        self._controller = controller = choice.build(brief(self.scenario))
-        driver = controller.inner if isinstance(controller, Guarded) else controller
-        self._onboard = driver if isinstance(driver, Onboard) else None
+        self._controller = choice.build(brief(self.scenario))
         self._samples = [self._plant.sample()]
         self._failure: str | None = None
         self._building_s = perf_counter() - started
@@ -56,26 +53,31 @@ class ClosedLoop:
                 self._samples.append(sample)
                 yield sample
 
+    def status(self) -> str:
+        """What a progress bar should show besides the train's state."""
+        return ""
+
     def record(self, failure: str | None = None) -> RunRecord:
         """The run so far. `failure` says why it was cut short, if it was."""
-        outcome, onboard = self._plant.outcome(), self._onboard
+        outcome, account = self._plant.outcome(), self._account()
         failure = self._failure or failure
         if failure and not outcome.completed:
             outcome = replace(outcome, failure=failure)
         wall_s = self._building_s + (perf_counter() - self._started if self._started else 0.0)
-        first_plan = onboard.first_plan if onboard else None
-        replans = tuple(onboard.replans) if onboard else ()
-        last, cause = self._samples[-1], onboard.cause_of_delay if onboard else None
+        last, replans = self._samples[-1], account.replans
         trace = dict(zip(Sample._fields, np.array(self._samples).T, strict=True))
-        gave_up = given_up(self.scenario, outcome, trace, cause)
+        gave_up = given_up(self.scenario, outcome, trace, account.cause_of_delay)
         return RunRecord(
             scenario=self.scenario,
             summary=summarise(self.scenario, last, outcome, replans, wall_s, gave_up=gave_up),
             trace=trace,
-            first_plan=tabulate(first_plan, self.scenario) if first_plan else None,
+            first_plan=account.first_plan,
             calls=outcome.calls,
             interventions=outcome.interventions,
             replans=replans,
             ledger=outcome.ledger,
-            notices=tuple(onboard.log.notices) if onboard else (),
+            notices=account.notices,
         )
+
+    def _account(self) -> Account:
+        return account_of(self._controller, self.scenario)

@@ -9,6 +9,7 @@ from ..controller.records import Notice, Replan
 from ..plant.records import Intervention, Ledger, StationCall
 from ..scenarios.scenario import Scenario
 from ..scenarios.units import Floats
+from .link import LinkSummary
 
 FORMAT_VERSION = 1
 
@@ -66,6 +67,8 @@ class Summary:
     max_jerk_mps3: float = nan
     rms_jerk_mps3: float = nan
     """While moving. Both leave out the instant of coming to rest."""
+    link: LinkSummary | None = None
+    """For a run of `hydrail hil`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,6 +88,8 @@ class RunRecord:
     ledger: Ledger
     notices: tuple[Notice, ...] = ()
     """The controller's log."""
+    timing: Table | None = None
+    """For each cycle on a link: `time_s`, `latency_ms` and, in real time, `jitter_ms`."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

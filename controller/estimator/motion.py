@@ -1,6 +1,6 @@
 """The observer of position and speed: Newton's law, corrected by whichever sensors are sound."""
 
-from math import hypot, sqrt
+from math import hypot, isfinite, sqrt
 
 from ...scenarios.train import Train
 from ...signals import CYCLE_S, Measurement
@@ -32,9 +32,11 @@ _LOST_AFTER_S = 2.0
 
 class Motion:
     def __init__(self, train: Train, first: Measurement, log: Log) -> None:
-        self.position_m = first.balise_m  # a journey starts at a known place
+        # A journey starts at a known place. One that is picked up later has only the odometer.
+        picked_up = first.time_s > 0 and isfinite(first.position_m)
+        self.position_m = first.position_m if picked_up else first.balise_m
         self.tachometer = Tachometer(train, first, log)
-        self.odometer = Odometer(first, log)
+        self.odometer = Odometer(first, self.position_m, log)
         self.wheel = Wheel()
         known = 0 <= first.speed_mps <= self.tachometer.top_mps
         self.speed_mps = first.speed_mps if known else 0.0
@@ -44,7 +46,7 @@ class Motion:
         self.speed_doubt_mps = self.position_doubt_m = 0.0
         self.lost = False
         self._balise_m = first.balise_m
-        self._fix_m, self._fix_deviation_m = self.position_m, 0.0
+        self._fix_m, self._fix_deviation_m = first.balise_m, 0.0
         self._unchecked_s = _UNCHECKED_S
         self._agile_s = self._blind_s = self._reckoning_doubt_m = self._fault_doubt_mps = 0.0
         self._ranging_samples = _SETTLED_SAMPLES if known else 1

@@ -14,7 +14,7 @@ _CREEP_M = 0.03
 class Odometer:
     """A reading that has jumped still measures distance, so it is used less its `offset_m`."""
 
-    def __init__(self, first: Measurement, log: Log) -> None:
+    def __init__(self, first: Measurement, start_m: float, log: Log) -> None:
         self.trust = Trust("position", log)
         self.offset_m = 0.0
         self.excess_m: float | None = None
@@ -27,8 +27,8 @@ class Odometer:
         self._follows_on = True
         if not isfinite(first.position_m):
             self._lose(first.position_m, NOT_POSSIBLE)
-        elif abs(first.position_m - first.balise_m) > noise.GATE * self.deviation_m:
-            self._shift(first.position_m, first.balise_m, "it is not where the train starts")
+        elif abs(first.position_m - start_m) > noise.GATE * self.deviation_m:
+            self._shift(first.position_m, start_m, "it is not where the train starts")
 
     def screen(
         self, position_m: float, expected_m: float, run_m: float, doubt_m: float

@@ -14,8 +14,11 @@ SCENARIO = "scenario.toml"
 FIRST_PLAN = "first_plan.csv"
 REPORT = "report.html"
 DETAILS = "details.json"
+TIMING = "timing.csv"
+PCAP = "traffic.pcap"
+CAN_LOG = "traffic.log"
 
-FILES = (SUMMARY, TRACE, SCENARIO, FIRST_PLAN, REPORT, DETAILS)
+FILES = (SUMMARY, TRACE, SCENARIO, FIRST_PLAN, REPORT, TIMING, PCAP, CAN_LOG, DETAILS)
 """The details mark the folder as ours, so they are the first to come and the last to go."""
 
 SIGNATURE = "hydrail"
@@ -27,7 +30,7 @@ class Details:
 
     format_version: int = FORMAT_VERSION
     written_by: str = f"{SIGNATURE} {__version__}"
-    kind: Literal["run", "plan"]
+    kind: Literal["run", "plan", "controller"]
     trace_rows: int
     """The trace has at least these rows, which shows up a file that was cut short."""
 

@@ -9,7 +9,7 @@ from ...scenarios.scenario import Scenario
 from ..run import PaperPlanSummary, PlanRecord, PlanSummary, RunRecord, Summary
 from .documents import read_document
 from .files import DamagedRunError
-from .layout import DETAILS, FIRST_PLAN, SCENARIO, SUMMARY, TRACE, Details, RunDetails
+from .layout import DETAILS, FIRST_PLAN, SCENARIO, SUMMARY, TIMING, TRACE, Details, RunDetails
 from .tables import read_table
 
 # A column with a default came after format 1, so older traces lack it.
@@ -22,6 +22,11 @@ def read(folder: Path) -> RunRecord | PlanRecord:
         problem = f"holds no {SUMMARY}" if folder.is_dir() else "is not a folder"
         raise InputError(f"{folder} {problem}. Name a folder that hydrail run or plan wrote.")
     details = read_document(folder / DETAILS, Details)
+    if details.kind == "controller":
+        raise InputError(
+            f"{folder} holds only the controller's side of a link, which hydrail replay reads. "
+            "Name the plant's folder."
+        )
     return _read_plan(folder, details) if details.kind == "plan" else _read_run(folder)
 
 
@@ -38,7 +43,7 @@ def _read_plan(folder: Path, details: Details) -> PlanRecord:
 
 def _read_run(folder: Path) -> RunRecord:
     details = read_document(folder / DETAILS, RunDetails)
-    planned = details.has_first_plan
+    planned, timing = details.has_first_plan, folder / TIMING
     return RunRecord(
         summary=read_document(folder / SUMMARY, Summary),
         scenario=_read_scenario(folder / SCENARIO),
@@ -49,6 +54,7 @@ def _read_run(folder: Path) -> RunRecord:
         interventions=details.interventions,
         replans=details.replans,
         notices=details.notices,
+        timing=read_table(timing, ["time_s", "latency_ms"], 0) if timing.exists() else None,
     )
 
 

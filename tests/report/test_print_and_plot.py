@@ -1,6 +1,7 @@
 """A result prints and plots itself."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import matplotlib
 import numpy as np
@@ -64,7 +65,8 @@ def test_a_terminal_gets_a_bar_that_takes_no_markup_from_the_name(short_run, mon
     monkeypatch.setenv("TTY_INTERACTIVE", "1")
     samples = [Sample(*row) for row in zip(*short_run.trace.values(), strict=True)]
     scenario = short_run.scenario.model_copy(update={"name": "[/bold] line"})
-    assert list(with_progress(samples, scenario, shown=True)) == samples
+    loop = SimpleNamespace(scenario=scenario, run=lambda: samples, status=str)
+    assert list(with_progress(loop, shown=True)) == samples
     printed = capsys.readouterr()
     assert "[/bold] line" in printed.err
     assert "100%" in printed.err

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import hydrail
 from hydrail.controller.records import Notice
-from hydrail.plant import Plant
 from hydrail.report.overview import overview
 from hydrail.report.pages import to_html
 from hydrail.report.progress import with_progress
 from hydrail.report.timeline import timeline_section
 from hydrail.scenarios.loading import with_overrides
+from hydrail.simulation.loop import ClosedLoop
 
 
 def lines(run):
@@ -55,5 +55,5 @@ def test_a_start_in_mid_route_is_counted_and_drawn_from_there(capsys):
     assert "1 of 1" in str(run)
     assert "<td>Midford</td>" not in to_html(run)
     assert overview(run).axes[-1].get_xlim() == (1.6, 3.0)
-    list(with_progress([Plant(scenario).sample()], scenario, shown=True))
+    next(with_progress(ClosedLoop(scenario), shown=True))
     assert capsys.readouterr().err.startswith("  0%")
