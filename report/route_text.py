@@ -110,6 +110,8 @@ def _times(check: Check, scenario: Scenario) -> Iterator[tuple[str, str]]:
         waits = round(running_s) < round(least_s)
         unheld = f", or {time(running_s)} without the timetable's waits" if waits else ""
         yield "Least journey time", time(least_s) + unheld
+    else:
+        yield "Least journey time", "not found, as the solver failed"
     if check.journey_time_s:
         margin = f", the least time plus {scenario.timetable.margin_percent:g}%"
         yield "Due after", time(check.journey_time_s) + margin * (not scenario.stops[-1].arrival_s)

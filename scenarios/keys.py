@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from difflib import SequenceMatcher
+from functools import cache
 from typing import Literal, get_args
 
 from .events import Timed
@@ -81,7 +82,8 @@ KEYS: Mapping[KeyPath, Key] = dict(_keys_of(Scenario, ()))
 TABLES: tuple[KeyPath, ...] = ((), *(path for path, key in KEYS.items() if key.kind == "table"))
 
 
-def keys_in(table: KeyPath) -> dict[str, Key]:
+@cache
+def keys_in(table: KeyPath) -> Mapping[str, Key]:
     """The keys directly in a table, by name."""
     return {str(path[-1]): key for path, key in KEYS.items() if path[:-1] == table}
 

@@ -8,14 +8,14 @@ MAX_STATIONS = 5_000
 MAX_DAYS = 10
 MAX_TIME_S = MAX_DAYS * 86_400.0
 
-# With all of these at once, a run's scenario.toml is still small enough to be read again.
+# A run stores these in its scenario.toml, at about 100 bytes each, and must be able to read it.
 MAX_ITEMS: dict[tuple[str, ...], int] = {
     ("route", "points"): 100_000,
-    ("route", "curves"): 20_000,
+    ("route", "curves"): 10_000,
     ("route", "tunnels"): 5_000,
     ("timetable", "stations"): MAX_STATIONS,
     ("timetable", "passing_points"): 5_000,
-    ("weather", "points"): 100_000,
+    ("weather", "points"): 50_000,
     ("weather", "forecast"): 5_000,
     ("plant", "passengers"): MAX_STATIONS,
     ("events",): 1_000,

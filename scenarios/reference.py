@@ -29,7 +29,7 @@ def _section(table: KeyPath) -> Iterator[str]:
         if key.kind == "table" or (*table, name) == EVENTS:
             continue
         yield _row(name, key)
-        if name != "efficiency":  # its two shapes are described with their CSV files
+        if name != "efficiency":  # its two shapes are described above the keys
             for part, detail in keys_in((*table, name)).items():
                 yield _row(f"{name}[].{part}", detail)
 

@@ -1,5 +1,6 @@
 """What a scenario amounts to, and whether its timetable can be kept."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from .._version import __version__
@@ -44,10 +45,11 @@ def check_journey(resolution: Resolution) -> Check:
         stations=scenario.stops[scenario.first_stop :],
         passing_points=tuple(point.model_dump() for point in scenario.timetable.passing_points),
     )
-    try:
+    with suppress(SolverError):  # the verdict may be had without it
         least_s, unheld = nominal_journey(scenario).least_time_s(), _without_waits(scenario)
         running_s = nominal_journey(unheld).least_time_s() if unheld else least_s
         check = replace(check, least_time_s=least_s, least_running_time_s=running_s)
+    try:
         scenario = with_journey_time(scenario)
         check = replace(check, journey_time_s=scenario.stops[-1].arrival_s)
         nominal_journey(scenario).best_plan()
