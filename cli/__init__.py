@@ -8,7 +8,7 @@ import argparse
 from collections.abc import Sequence
 
 from .._version import __version__
-from . import check, compare, hil, new, plan, replay, report, run, scenarios
+from . import check, compare, hil, new, paper, plan, replay, report, run, scenarios
 from .failures import reporting_failures
 from .process import prepare_process
 
@@ -17,6 +17,7 @@ _COMMANDS = {
     "check": check,
     "plan": plan,
     "compare": compare,
+    "paper": paper,
     "report": report,
     "hil": hil,
     "replay": replay,

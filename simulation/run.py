@@ -22,6 +22,18 @@ Table = Mapping[str, Floats]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Verdict:
+    """How a run fared against one requirement."""
+
+    requirement: str
+    """Its key in the scenario's `[requirements]`."""
+    status: Literal["passed", "failed", "skipped"]
+    limit: float
+    measured: float | None
+    reason: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Summary:
     """The scores of a run, as in `summary.json`."""
 
@@ -69,6 +81,9 @@ class Summary:
     """While moving. Both leave out the instant of coming to rest."""
     link: LinkSummary | None = None
     """For a run of `hydrail hil`."""
+    requirements_met: bool | None = None
+    """None if the scenario states none, or if all that it states were skipped."""
+    verdicts: tuple[Verdict, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

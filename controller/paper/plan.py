@@ -75,7 +75,7 @@ class Plan:
         lost = x.charge_lost / lengths - problem.alpha * x.battery**2 / x.pace
 
         def share(slack: Floats, total: Floats) -> float:
-            return float(np.maximum(slack, 0) @ lengths / max(total @ lengths, 1.0))
+            return float(np.maximum(slack, 0) @ lengths) / max(float(total @ lengths), 1.0)
 
         return Gaps(
             time=share(x.pace - 1 / x.speed, x.pace),

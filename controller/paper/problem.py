@@ -46,7 +46,6 @@ class Problem:
     ambient_c: float
     start: State
     start_speed_mps: float
-    final_soc: float
     typical_mps: Floats
     """A rough speed at each node. It only scales the problem, and does not move its optimum."""
 
@@ -87,7 +86,6 @@ def pose(briefing: Briefing, start: State, ambient_c: float) -> Problem:
         ambient_c=ambient_c,
         start=start,
         start_speed_mps=start_mps,
-        final_soc=briefing.final_soc,
         typical_mps=np.maximum(np.minimum(flat_out, 1.2 / mean_pace), STOP_SPEED_MPS),
     )
 
@@ -97,6 +95,6 @@ def _resistance(train: Train, track: Track, intervals: Intervals) -> Resistance:
     slopes = np.diff(track.equivalent_height_m(positions_m)) / lengths_m
     return Resistance(
         a=moving * (train.davis_a_n + train.weight_n * slopes),
-        b=moving * train.davis_b_ns_per_m,
+        b=np.where(moving, train.davis_b_ns_per_m, 0.0),
         c=moving * (train.davis_c_ns2_per_m2 + track.tunnel_work(positions_m) / lengths_m),
     )

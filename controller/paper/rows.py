@@ -1,13 +1,14 @@
 """Constraints between quantities in SI, divided by their expected size for the solver."""
 
 from collections.abc import Sequence
+from typing import TypeAlias
 
 import cvxpy as cp
 import numpy as np
 
 from ..state import Values
 
-Term = cp.Expression | Values
+Term: TypeAlias = cp.Expression | Values
 
 
 def equal(left: Term, right: Term, size: Values) -> cp.Constraint:

@@ -87,7 +87,7 @@ def fuel_cell(x: X, problem: Problem, unit: Units) -> list[cp.Constraint]:
 
 
 def state_of_charge(x: X, problem: Problem, unit: Units) -> list[cp.Constraint]:
-    """ζ falls by β F_batt Δs + λ_ζ, with α F_batt² Δs ≤ λ_ζ λ_v, and ends on target."""
+    """ζ falls by β F_batt Δs + λ_ζ, with α F_batt² Δs ≤ λ_ζ λ_v, and ends where it began."""
     battery, lengths, soc = problem.train.battery, problem.intervals.lengths_m, problem.start.soc
     fall = times(problem.beta * lengths, x.battery) + x.charge_lost
     root = times(np.sqrt(problem.alpha * lengths), x.battery)
@@ -95,7 +95,7 @@ def state_of_charge(x: X, problem: Problem, unit: Units) -> list[cp.Constraint]:
     return [
         equal(x.charge[0], 0.0, unit.charge[0]),
         equal(-cp.diff(x.charge), fall, unit.charge[1:]),
-        equal(x.charge[-1], problem.final_soc - soc, unit.charge[-1]),
+        equal(x.charge[-1], 0.0, unit.charge[-1]),
         product_at_least(x.charge_lost, x.pace, root, unit.charge_lost, unit.pace),
         *between(battery.soc_min, soc + x.charge[1:-1], battery.soc_max, _WINDOW_SIZE),
         *between(-most_w * x.pace, x.battery, most_w * x.pace, unit.battery),

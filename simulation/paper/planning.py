@@ -1,7 +1,6 @@
 """The whole journey, planned once in the paper's formulation."""
 
 import logging
-from dataclasses import replace
 from time import perf_counter
 
 import numpy as np
@@ -21,12 +20,12 @@ from .scope import require_expressible
 _log = logging.getLogger(__name__)
 
 
-def plan_as_printed(scenario: Scenario, final_soc: float | None = None) -> PlanRecord:
-    """The paper's optimum for the nominal train. By default it restores the starting charge."""
+def plan_as_printed(scenario: Scenario) -> PlanRecord:
+    """The paper's optimum for the nominal train."""
     require_expressible(scenario)
     scenario = with_journey_time(scenario)
     started = perf_counter()
-    plan = _optimum(scenario, scenario.initial.soc if final_soc is None else final_soc)
+    plan = _optimum(scenario)
     solve_s = perf_counter() - started
     if not plan.accurate:
         _log.warning("Clarabel stopped short of its tolerance, so this plan is inaccurate.")
@@ -64,13 +63,12 @@ def hydrogen_by_maps_kg(trace: Table, train: Train) -> float:
     return float(hydrogen_w @ durations_s / HYDROGEN_J_PER_KG)
 
 
-def _optimum(scenario: Scenario, final_soc: float) -> Plan:
+def _optimum(scenario: Scenario) -> Plan:
     """The energy form's limits are soft, so where there is no plan it can tell which one fails."""
     journey = nominal_journey(scenario)
     journey.require_reachable()
-    briefing = replace(brief(scenario), final_soc=final_soc)
     try:
-        plan = solve(pose(briefing, start_of(scenario), scenario.weather.ambient_at(0.0)))
+        plan = solve(pose(brief(scenario), start_of(scenario), scenario.weather.ambient_at(0.0)))
     except SolverError:
         journey.best_plan()
         raise

@@ -10,14 +10,26 @@ from contextlib import ExitStack, contextmanager
 from datetime import datetime
 from itertools import chain, count
 from pathlib import Path
+from typing import NamedTuple
 
 from ...scenarios.errors import InputError
 from .files import read_whole
-from .layout import DETAILS, FILES, SIGNATURE
+from .layout import FILES, SIGNATURE
 
 _log = logging.getLogger(__name__)
 
 _LONGEST_NAME = 40
+
+
+class Contents(NamedTuple):
+    """One kind of folder."""
+
+    noun: str
+    files: tuple[str, ...]
+    """The last is JSON with a `written_by`, which marks the folder as ours."""
+
+
+_RUN = Contents("run", FILES)
 
 
 def new_folder(title: str, parent: Path = Path("runs")) -> Path:
@@ -29,7 +41,7 @@ def new_folder(title: str, parent: Path = Path("runs")) -> Path:
         return _make_first_free(parent, chain([name], (f"{name}-{n}" for n in count(2))))
 
 
-def require_usable(folder: Path) -> None:
+def require_usable(folder: Path, contents: Contents = _RUN) -> None:
     """Refuse a folder that `claim` would refuse, and change nothing."""
     with _refusing_unwritable(folder):
         nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
@@ -37,36 +49,36 @@ def require_usable(folder: Path) -> None:
             raise InputError(f"Cannot write to {folder}: {nearest} is a file. Name a folder.")
         if not os.access(nearest, os.W_OK | os.X_OK):
             raise InputError(f"Cannot write to {folder}: permission denied. Name another folder.")
-        if (taken := _present(folder)) and not _is_ours(folder):
+        if (taken := _present(folder, contents)) and not _is_ours(folder / contents.files[-1]):
             raise InputError(
-                f"{taken[0]} is in the way, and is no part of a run that hydrail can recognise. "
-                "Move it, or name another folder."
+                f"{taken[0]} is in the way, and is no part of a {contents.noun} that hydrail can "
+                "recognise. Move it, or name another folder."
             )
 
 
 @contextmanager
-def claim(folder: Path) -> Iterator[None]:
+def claim(folder: Path, contents: Contents = _RUN) -> Iterator[None]:
     """Have `folder` to oneself, with any earlier run moved into a numbered subfolder."""
-    require_usable(folder)
+    require_usable(folder, contents)
     with ExitStack() as stack:
         with _refusing_unwritable(folder):
             folder.mkdir(parents=True, exist_ok=True)
             stack.enter_context(_locked(folder))
-            if earlier := _present(folder):
+            if earlier := _present(folder, contents):
                 aside = _make_first_free(folder, (f"earlier-{n}" for n in count(1)))
                 for path in earlier:
                     path.rename(aside / path.name)
-                _log.warning("Moved the earlier run in %s to %s", folder, aside)
+                _log.warning("Moved the earlier %s in %s to %s", contents.noun, folder, aside)
         yield
 
 
-def _present(folder: Path) -> list[Path]:
-    return [folder / name for name in FILES if os.path.lexists(folder / name)]
+def _present(folder: Path, contents: Contents = _RUN) -> list[Path]:
+    return [folder / name for name in contents.files if os.path.lexists(folder / name)]
 
 
-def _is_ours(folder: Path) -> bool:
+def _is_ours(marker: Path) -> bool:
     try:
-        return str(json.loads(read_whole(folder / DETAILS))["written_by"]).startswith(SIGNATURE)
+        return str(json.loads(read_whole(marker))["written_by"]).startswith(SIGNATURE)
     except (InputError, ValueError, LookupError, TypeError):
         return False
 
