@@ -40,7 +40,10 @@ def execute(arguments: Namespace) -> Status:
 
 def conclude(run: "Run", folder: Path | None, as_json: bool) -> Status:
     show_result(run, folder, as_json)
-    if run.summary.completed:
-        return Status.DONE
-    tell(f"hydrail: the journey was not finished: {run.summary.failure}")
-    return Status.NOT_FINISHED
+    if not run.summary.completed:
+        tell(f"hydrail: the journey was not finished: {run.summary.failure}")
+        return Status.NOT_FINISHED
+    for verdict in run.summary.verdicts:
+        if verdict.status != "passed":
+            tell(f"hydrail: requirement {verdict.requirement} {verdict.status}: {verdict.reason}")
+    return Status.REQUIREMENT_FAILED if run.summary.requirements_met is False else Status.DONE

@@ -16,6 +16,7 @@ from ..simulation.briefing import with_journey_time
 from ..simulation.controllers import Choice
 from ..simulation.link import Counts, LinkSummary, Spread
 from ..simulation.loop import ClosedLoop
+from ..simulation.requirements import judged
 from ..simulation.run import RunRecord
 from .codec import CYCLES_PER_S
 from .lockstep import Lockstep
@@ -91,7 +92,8 @@ class LinkedLoop(ClosedLoop):
             plant=replace(self._port.counts),
             controller=self._heard[1] if self._heard else None,
         )
-        return replace(record, summary=replace(record.summary, link=link), timing=timing)
+        summary = judged(record.scenario, replace(record.summary, link=link))
+        return replace(record, summary=summary, timing=timing)
 
     def _account(self) -> Account:
         return self._heard[0] if self._heard else Account()

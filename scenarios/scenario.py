@@ -7,6 +7,7 @@ from pydantic import Field
 
 from .events import Ambient, Event, in_force
 from .link import Link
+from .requirements import Requirements
 from .route import Route
 from .section import Section
 from .settings import ControllerSettings, Output
@@ -35,6 +36,7 @@ class Scenario(Section):
     controller: ControllerSettings = ControllerSettings()
     output: Output = Output()
     link: Link = Link()
+    requirements: Requirements = Requirements()
     events: tuple[Event, ...] = ()
     """What goes wrong on the way: an `[[events]]` table for each, in any order."""
 

@@ -15,6 +15,7 @@ from .briefing import brief, nominal_journey, with_journey_time
 from .concessions import given_up
 from .controllers import Choice, choose_controller
 from .guard import ControllerError
+from .requirements import judged
 from .run import RunRecord
 from .scores import summarise
 
@@ -67,9 +68,10 @@ class ClosedLoop:
         last, replans = self._samples[-1], account.replans
         trace = dict(zip(Sample._fields, np.array(self._samples).T, strict=True))
         gave_up = given_up(self.scenario, outcome, trace, account.cause_of_delay)
+        summary = summarise(self.scenario, last, outcome, replans, wall_s, gave_up=gave_up)
         return RunRecord(
             scenario=self.scenario,
-            summary=summarise(self.scenario, last, outcome, replans, wall_s, gave_up=gave_up),
+            summary=judged(self.scenario, summary),
             trace=trace,
             first_plan=account.first_plan,
             calls=outcome.calls,

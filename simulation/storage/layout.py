@@ -17,8 +17,10 @@ DETAILS = "details.json"
 TIMING = "timing.csv"
 PCAP = "traffic.pcap"
 CAN_LOG = "traffic.log"
+JUNIT = "junit.xml"
+MDF = "trace.mf4"
 
-FILES = (SUMMARY, TRACE, SCENARIO, FIRST_PLAN, REPORT, TIMING, PCAP, CAN_LOG, DETAILS)
+FILES = (SUMMARY, TRACE, SCENARIO, FIRST_PLAN, REPORT, TIMING, PCAP, CAN_LOG, JUNIT, MDF, DETAILS)
 """The details mark the folder as ours, so they are the first to come and the last to go."""
 
 SIGNATURE = "hydrail"

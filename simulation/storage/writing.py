@@ -12,7 +12,18 @@ from ...scenarios.writing import to_toml
 from ..run import PlanRecord, RunRecord
 from .documents import to_json
 from .files import write_whole
-from .layout import DETAILS, FIRST_PLAN, SCENARIO, SUMMARY, TIMING, TRACE, Details, RunDetails
+from .junit import to_junit
+from .layout import (
+    DETAILS,
+    FIRST_PLAN,
+    JUNIT,
+    SCENARIO,
+    SUMMARY,
+    TIMING,
+    TRACE,
+    Details,
+    RunDetails,
+)
 from .tables import row_line, to_csv
 
 UNFINISHED = "the run was killed, or is still going"
@@ -28,8 +39,10 @@ def write(record: RunRecord | PlanRecord, folder: Path) -> None:
     write_whole(folder / SCENARIO, to_toml(record.scenario))
     write_whole(folder / TRACE, to_csv(record.trace))
     _write_first_plan(record, folder)
-    if isinstance(record, RunRecord) and record.timing is not None:
-        write_whole(folder / TIMING, to_csv(record.timing))
+    if isinstance(record, RunRecord):
+        if record.timing is not None:
+            write_whole(folder / TIMING, to_csv(record.timing))
+        write_whole(folder / JUNIT, to_junit([(record.scenario.name, record.summary)]))
     write_whole(folder / SUMMARY, to_json(record.summary))
 
 
