@@ -8,7 +8,7 @@ import argparse
 from collections.abc import Sequence
 
 from .._version import __version__
-from . import check, compare, hil, new, paper, plan, replay, report, run, scenarios
+from . import check, compare, export, hil, new, paper, plan, replay, report, run, scenarios
 from .failures import reporting_failures
 from .process import prepare_process
 
@@ -19,6 +19,7 @@ _COMMANDS = {
     "compare": compare,
     "paper": paper,
     "report": report,
+    "export": export,
     "hil": hil,
     "replay": replay,
     "scenarios": scenarios,
