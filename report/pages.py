@@ -1,15 +1,20 @@
 """What the report of a run holds, and that of a plan."""
 
+from dataclasses import replace
+
 from matplotlib.figure import Figure
 
-from ..simulation.run import PlanRecord, RunRecord
+from ..simulation.run import PlanRecord, RunRecord, Summary
 from . import panels
 from .axis import Record, by_distance, by_time
 from .figures import draw, plan_against_outcome
 from .html import Page, Section, render
 from .ledger import ledger_section
+from .link import link_sections
+from .link_scores import link_scores
 from .logs import calls_section, planned_calls_section, protection_section
-from .scores import journey_line, plan_scores, run_scores
+from .requirements import requirements_sections
+from .scores import has_outside_controller, journey_line, plan_scores, run_scores
 from .solves import solves_section
 from .style import house_style
 from .timeline import timeline_section
@@ -21,23 +26,45 @@ def to_html(record: Record) -> str:
 
 
 def _run_page(run: RunRecord) -> Page:
+    link = run.summary.link
     return Page(
-        kind="Closed-loop run",
+        kind=_kind(run.summary),
         title=run.scenario.name,
         subtitle=journey_line(run.scenario),
-        warning=None if run.summary.completed else f"Not completed: {run.summary.failure}",
+        warning=_warning(run.summary),
         caution=run.summary.gave_up and f"Gave up: {run.summary.gave_up}",
-        scores=run_scores(run),
+        scores=run_scores(run) + (link_scores(link) if link else []),
         sections=[
+            *requirements_sections(run.summary),
             *_journey_sections(run),
-            _outcome_section(run),
-            timeline_section(run),
-            calls_section(run),
-            solves_section(run),
+            *_driving_sections(run),
+            *link_sections(run),
             protection_section(run),
             ledger_section(run.ledger),
         ],
     )
+
+
+def _kind(summary: Summary) -> str:
+    if has_outside_controller(summary):
+        return "Closed-loop run on a link, driven by another program"
+    return "Closed-loop run on a link" if summary.link else "Closed-loop run"
+
+
+def _warning(summary: Summary) -> str | None:
+    if not summary.completed:
+        return f"Not completed: {summary.failure}"
+    failed = [verdict.requirement for verdict in summary.verdicts if verdict.status == "failed"]
+    return f"Requirements not met: {', '.join(failed)}" if failed else None
+
+
+def _driving_sections(run: RunRecord) -> list[Section]:
+    timeline, calls = timeline_section(run), calls_section(run)
+    if not has_outside_controller(run.summary):
+        return [_outcome_section(run), timeline, calls, solves_section(run)]
+    events = "These are the scenario’s events." if timeline.table else "There was no event."
+    note = f"{events} The controller’s log and plans are known only to its own program."
+    return [replace(timeline, note=note), calls]
 
 
 def _plan_page(plan: PlanRecord) -> Page:

@@ -1,11 +1,12 @@
 """The headline scores, worded once for the terminal and the report."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 from ..scenarios.scenario import Scenario
 from ..scenarios.units import KILO
-from ..simulation.run import PlanRecord, RunRecord
-from .wording import clock, counted, number
+from ..simulation.run import PlanRecord, RunRecord, Summary
+from .wording import NO_VALUE, clock, counted, number
 
 # A score is flagged past these.
 _LATE_S = 5.0
@@ -30,6 +31,16 @@ def journey_line(scenario: Scenario) -> str:
         f"{origin} to {stops[-1].name}, {number(scenario.distance_m / KILO, 1)} km, "
         f"{counted(len(stops), 'station')}, {scenario.ambient_at(0.0):g} °C at the start"
     )
+
+
+def verdicts_line(summary: Summary) -> str:
+    counts = Counter(verdict.status for verdict in summary.verdicts)
+    return ", ".join(f"{count} {status}" for status, count in sorted(counts.items()))
+
+
+def has_outside_controller(summary: Summary) -> bool:
+    """Whether another program drove, and told the plant nothing of its plans."""
+    return summary.link is not None and summary.link.controller is None
 
 
 def run_scores(run: RunRecord) -> list[Score]:
@@ -71,15 +82,21 @@ def run_scores(run: RunRecord) -> list[Score]:
             else "overrides of the controller",
             alert=summary.protection_interventions > 0,
         ),
-        Score(
-            "Re-plans",
-            number(summary.replans),
-            f"median {number(summary.replan_ms_median, 1)} ms, "
-            f"{counted(summary.fallbacks, 'fallback')}",
-            alert=summary.fallbacks > 0,
-        ),
+        _replans(summary),
         *_wear_and_comfort(run),
     ]
+
+
+def _replans(summary: Summary) -> Score:
+    if has_outside_controller(summary):
+        return Score("Re-plans", NO_VALUE, "known only to the controller")
+    return Score(
+        "Re-plans",
+        number(summary.replans),
+        f"median {number(summary.replan_ms_median, 1)} ms, "
+        f"{counted(summary.fallbacks, 'fallback')}",
+        alert=summary.fallbacks > 0,
+    )
 
 
 def _wear_and_comfort(run: RunRecord) -> list[Score]:

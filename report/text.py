@@ -3,8 +3,9 @@
 from dataclasses import asdict
 
 from ..scenarios.scenario import Scenario
-from ..simulation.run import PlanRecord, RunRecord
-from .scores import journey_line, run_scores
+from ..simulation.run import PlanRecord, RunRecord, Summary
+from .link_scores import link_scores
+from .scores import journey_line, run_scores, verdicts_line
 from .wording import aligned, printable
 
 
@@ -14,11 +15,11 @@ def describe_run(run: RunRecord) -> str:
         lines.append(printable(f"NOT COMPLETED: {run.summary.failure}"))
     if run.summary.gave_up:
         lines.append(printable(f"Gave up: {run.summary.gave_up}"))
-    rows = [
-        (f"{'!' if score.alert else ' '} {score.label}", score.value, score.note)
-        for score in run_scores(run)
-    ]
-    return "\n".join([*lines, "", aligned(rows)])
+    rows: list[tuple[str, str, str]] = []
+    for scores in (run_scores(run), link_scores(run.summary.link) if run.summary.link else []):
+        rows += [("", "", "")] if scores else []
+        rows += [(_marked(x.label, x.alert), x.value, x.note) for x in scores]
+    return "\n".join([*lines, aligned(rows), *_verdicts(run.summary)])
 
 
 def describe_plan(plan: PlanRecord) -> str:
@@ -29,6 +30,17 @@ def describe_plan(plan: PlanRecord) -> str:
         if name != "format_version"
     ]
     return "\n".join([*_heading(plan.scenario), "", aligned(rows, indent="  ")])
+
+
+def _verdicts(summary: Summary) -> list[str]:
+    rows = [
+        (_marked(x.requirement, x.status == "failed"), x.status, x.reason) for x in summary.verdicts
+    ]
+    return ["", f"Requirements: {verdicts_line(summary)}", aligned(rows)] if rows else []
+
+
+def _marked(label: str, alert: bool) -> str:
+    return f"{'!' if alert else ' '} {label}"
 
 
 def _heading(scenario: Scenario) -> list[str]:

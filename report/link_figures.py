@@ -1,0 +1,94 @@
+"""Latency and jitter, in figures whose size does not grow with the run."""
+
+from dataclasses import replace
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
+
+from ..scenarios.units import Floats
+from ..simulation.run import RunRecord, Table
+from .axis import MINUTE_S, by_time
+from .style import BLUE, GREEN, GREY, RED, legend, stack
+
+_SERIES = {"latency_ms": ("Latency", BLUE), "jitter_ms": ("Jitter", GREEN)}
+_STRETCHES = 400
+_LEVELS = 300
+_FLOOR_MS = 0.01  # a logarithmic axis has no place for zero
+
+
+def over_time(run: RunRecord, timing: Table) -> Figure:
+    times, unanswered = timing["time_s"] / MINUTE_S, np.isnan(timing["latency_ms"])
+    size = -(-len(times) // _STRETCHES)
+    starts, axis = times[::size], by_time(run)
+    edges = np.r_[starts, max(times[-1], axis.end)]
+    columns = [column for column in _SERIES if column in timing]
+    figure = Figure()
+    frames = stack(figure, [1.4] * len(columns) + [0.7] * bool(unanswered.any()))
+    for frame, column in zip(frames, columns, strict=False):
+        _median_and_worst(frame, edges, _stretches(timing[column], size), *_SERIES[column])
+    if unanswered.any():
+        shares = [100 * stretch.mean() for stretch in _stretches(unanswered.astype(float), size)]
+        frames[-1].stairs(shares, edges, fill=True, color=RED, linewidth=0)
+        frames[-1].set_ylabel("No answer (%)")
+    replace(axis, end=edges[-1]).finish(frames)
+    return figure
+
+
+def distribution(timing: Table) -> Figure:
+    figure, cycles = Figure(), len(timing["time_s"])
+    (frame,) = stack(figure, [2.0])
+    series = {column: _floored(timing[column]) for column in _SERIES if column in timing}
+    known = np.concatenate([values[np.isfinite(values)] for values in series.values()])
+    least, most = (known.min(), known.max()) if len(known) else (_FLOOR_MS, 1.0)
+    levels_ms = np.geomspace(least / 1.5, most * 1.5, _LEVELS)
+    frame.set(xscale="log", xlim=levels_ms[[0, -1]], yscale="log", ylim=(50 / cycles, 150))
+    for column, values in series.items():
+        label, colour = _SERIES[column]
+        within = np.searchsorted(np.sort(values), levels_ms, "right")  # NaN is sorted last
+        frame.plot(levels_ms, 100 * (1 - within / cycles), color=colour, label=label)
+    if share := 100 * np.isnan(timing["latency_ms"]).mean():
+        frame.axhline(share, color=RED, linewidth=0.9, ls="--", label="No answer")
+    _in_plain_numbers(frame.xaxis)
+    _in_plain_numbers(frame.yaxis)
+    frame.grid(True, axis="x")
+    frame.set(xlabel="Wall time (ms)", ylabel="Cycles over it (%)")
+    legend(frame)
+    return figure
+
+
+def _median_and_worst(
+    frame: Axes, edges: Floats, stretches: list[Floats], label: str, colour: str
+) -> None:
+    frame.set_ylabel(f"{label} (ms)")
+    known = [_floored(stretch[np.isfinite(stretch)]) for stretch in stretches]
+    if not any(map(len, known)):
+        frame.text(0.5, 0.5, "No values", transform=frame.transAxes, ha="center", color=GREY)
+        frame.set_yticks([])
+        return
+    medians, worst = np.transpose(
+        [(np.median(x), x.max()) if len(x) else [np.nan] * 2 for x in known]
+    )
+    lowest = 10 ** np.floor(np.log10(np.nanmin(medians) / 1.1))
+    frame.set(yscale="log", ylim=(lowest, max(1.5 * np.nanmax(worst), 10 * lowest)))
+    of = f"of {len(stretches[0]):,} cycles"
+    frame.stairs(worst, edges, fill=True, color=colour, alpha=0.25, lw=0, label=f"Longest {of}")
+    frame.stairs(medians, edges, baseline=None, color=colour, linewidth=1.0, label="Median")
+    _in_plain_numbers(frame.yaxis)
+    legend(frame)
+
+
+def _stretches(values: Floats, size: int) -> list[Floats]:
+    return [values[start : start + size] for start in range(0, len(values), size)]
+
+
+def _floored(values_ms: Floats) -> Floats:
+    return np.maximum(values_ms, _FLOOR_MS)
+
+
+def _in_plain_numbers(axis: Axis) -> None:
+    """matplotlib would write powers of ten in mathtext, which the house style turns off."""
+    axis.set_major_formatter("{x:,g}")
+    axis.set_minor_formatter(NullFormatter())
