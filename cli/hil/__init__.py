@@ -3,9 +3,9 @@
 from argparse import ArgumentParser, Namespace
 
 from ..status import Status
-from . import controller, loopback, plant
+from . import controller, files, loopback, plant
 
-_COMMANDS = {"plant": plant, "controller": controller, "loopback": loopback}
+_COMMANDS = {"plant": plant, "controller": controller, "loopback": loopback, "files": files}
 
 
 def configure(parser: ArgumentParser) -> None:

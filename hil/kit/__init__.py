@@ -1,0 +1,1 @@
+"""The files that an outside engineer needs: the interface document, the DBC and a unit in C."""

@@ -1,0 +1,21 @@
+"""Bring the shipped DBC file and docs/interface.md up to date with the signal table."""
+
+import argparse
+from pathlib import Path
+
+from ..dbc import database
+from .contents import DBC, DOCUMENT, SOURCES, document
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m hydrail.hil.kit", description=__doc__)
+    parser.parse_args()
+    manual = Path("docs") / DOCUMENT
+    if not manual.parent.is_dir():
+        parser.error(f"{manual.parent} does not exist; run this from the root of the checkout")
+    manual.write_text(document(), encoding="utf-8", newline="\n")
+    (SOURCES / DBC).write_text(database().as_dbc_string(), encoding="ascii", newline="")
+
+
+if __name__ == "__main__":
+    main()
