@@ -18,7 +18,8 @@ MAX_ELEMENTS = 1_000_000
 
 _DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*\?>")
 _CODE_PAGE = re.compile(
-    rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["'](iso-8859-\d+|latin-?1|(?:windows-|cp)125\d)["']""",
+    rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']"""
+    rb"(iso-8859-\d+|latin-?1|(?:windows-|cp)\d+|koi8-[ru]|gbk|gb\d+|big5|shift.jis|euc-(?:jp|kr))",
     re.IGNORECASE,
 )
 _NUMBER = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")

@@ -40,6 +40,7 @@ def errors_of(route):
 
 def test_a_clean_survey_keeps_its_profile(tmp_path):
     route, _ = read(tmp_path, track(line.survey()))
+    print("exact", np.round(errors_of(route), 2))
     assert np.less(errors_of(route), (5, 0.1, 0.5, 1)).all()
 
 

@@ -93,6 +93,28 @@ def test_a_freight_train_follows_strahl_and_ignores_rolling_resistance(tmp_path)
     assert "assumed: rotation_mass of 1.06 for 'wagon'" in reading.understood
 
 
+@pytest.mark.parametrize(
+    ("kind", "tonnes", "coefficients", "cars_n"),
+    [("freight", 840, (1.4, 0, 3.9), 20900.7327), ("passenger", 358, (2, 0.715, 3.64), 14461.2708)],
+)
+def test_resistance_matches_the_examples_in_trainruns_formulary(
+    tmp_path, kind, tonnes, coefficients, cars_n
+):
+    keys = ("base_resistance", "rolling_resistance", "air_resistance")
+    engine = {"id": "e", "vehicle_type": "traction unit", "length": 14, "mass": 80}
+    cars = {"id": "c", "vehicle_type": kind, "length": 99, "mass": tonnes}
+    document = {
+        "schema": "https://railtoolkit.org/schema/rolling-stock.json",
+        "schema_version": "2022.05",
+        "trains": [{"id": "t", "formation": ["e", "c"]}],
+        "vehicles": [
+            engine | dict(zip(keys, (2.2, 0, 10), strict=True)),
+            cars | dict(zip(keys, coefficients, strict=True)),
+        ],
+    }
+    assert train_of(tmp_path, None, document).resistance_n(15) == pytest.approx(5461.1273 + cars_n)
+
+
 def test_force_and_power_never_cut_into_the_table_even_between_its_rows(tmp_path):
     motor = train_of(tmp_path, "local").motor
     assert (motor.force_kn, motor.power_kw) == (100, pytest.approx(60 * 60 / 3.6))
