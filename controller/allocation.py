@@ -2,7 +2,7 @@
 
 from ..scenarios.train import Train
 from ..scenarios.units import GRAVITY_MPS2, KILO
-from ..signals import Command
+from ..signals import CYCLE_S, Command
 from .demand import Demand
 from .estimator import Estimate
 
@@ -28,6 +28,7 @@ class Allocation:
         self._battery_w = BATTERY_POWER_SHARE * train.battery.power_kw * KILO
         self._fuel_cell_w = train.fuel_cell.max_kw * KILO
         self._brake_response_s = train.brake_delay_s + train.brake_lag_s
+        self._motor_response_s = train.motor.delay_s + train.motor.lag_s + CYCLE_S
         self._driven_mps2 = train.driven_share * GRAVITY_MPS2
         self._hold_n = _HOLD_WEIGHT_SHARE * train.weight_n
 
@@ -35,7 +36,7 @@ class Allocation:
         motor, speed_mps, force_n = self._motor, now.speed_mps, min(force_n, safe_n)
         grip_n = now.reading.reported_adhesion * self._driven_mps2 * now.mass_kg
         discharge_w, recharge_w = self._battery_room(now)
-        spare_w = now.reading.fuel_cell_w - now.base_load_w
+        spare_w, delay_s = now.reading.fuel_cell_w - now.base_load_w, now.reading.command_delay_s
         if demand.hold and not speed_mps:
             motor_n = wanted_w = 0.0
             brake_n = self._hold_n + _HOLD_FACTOR * max(-now.resistance_n, 0.0)
@@ -44,8 +45,11 @@ class Allocation:
             motor_n = min(force_n, motor.traction_limit_n(speed_mps), grip_n)
             wanted_w = motor.electrical_w(motor_n, speed_mps)
             available_w = max(discharge_w + spare_w, 0.0)
-            if wanted_w > available_w:
-                motor_n *= available_w / wanted_w
+            # By the time that the force responds, the train is faster and takes more power.
+            gain_mps = now.acceleration_mps2 * (self._motor_response_s + delay_s)
+            quickening = 1 + max(gain_mps, 0.0) / max(speed_mps, 1.0)
+            if wanted_w * quickening > available_w:
+                motor_n *= available_w / (wanted_w * quickening)
         else:
             most_n = min(motor.unfaded_regeneration_n(speed_mps), grip_n)
             motor_n = -min(-force_n, most_n, demand.most_regeneration_n)
@@ -54,7 +58,7 @@ class Allocation:
             if -wanted_w > room_w:
                 motor_n *= room_w / -wanted_w
             # The brake is slow, so it starts to take over before regeneration fades.
-            response_s = self._brake_response_s + now.reading.command_delay_s
+            response_s = self._brake_response_s + delay_s
             later_mps = max(speed_mps + now.acceleration_mps2 * response_s, 0.0)
             brake_n = -force_n - min(-motor_n, motor.regeneration_limit_n(later_mps))
             motor_n = min(max(motor_n, force_n + now.reading.brake_force_n), 0.0)

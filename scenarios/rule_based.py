@@ -20,5 +20,5 @@ class RuleBasedSettings(Section):
     """How long before each due time it aims to arrive."""
     charge_horizon_s: Positive = 1800.0
     """The fuel cell is set to restore the charge by the first stop that is this far ahead."""
-    thermostat_k: NonNegative = 3.0
+    thermostat_k: NonNegative = 8.0
     """Cooling is full from this far below the battery's temperature limit."""

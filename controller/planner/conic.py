@@ -10,6 +10,10 @@ from .program import Program, Solution
 _SOLVED = (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved)
 # A plan for a noisy train needs no more, and the default of 1e-8 takes several more iterations.
 _TOLERANCE = 1e-7
+# Clarabel scales a variable by its rows alone, so slacks with higher prices than this are rescaled.
+_DEAREST = 1e3
+ALWAYS_FEASIBLE = {"tol_infeas_abs": 0.0, "tol_infeas_rel": 0.0}
+"""Every problem has an optimum, but high prices can pass Clarabel's test for an unbounded one."""
 
 
 def solve_conic(program: Program) -> Solution:
@@ -48,8 +52,11 @@ def solve_conic(program: Program) -> Solution:
     ]
 
     cost = np.r_[program.cost, np.ones(extra)]
+    scales = _DEAREST / np.maximum(cost, _DEAREST)
+    matrix.data *= np.repeat(scales, np.diff(matrix.indptr))
     no_hessian = sparse.csc_array((columns, columns))
-    result = clarabel.DefaultSolver(no_hessian, cost, matrix, offset, cones, _settings()).solve()
+    solver = clarabel.DefaultSolver(no_hessian, cost * scales, matrix, offset, cones, _settings())
+    result = solver.solve()
     if result.status not in _SOLVED:
         raise SolverError(f"Clarabel ended with {result.status}")
 
@@ -59,7 +66,7 @@ def solve_conic(program: Program) -> Solution:
     dual[below] += of_below
     dual[above] -= of_above
     dual[owners] = of_cones[0::3] + of_cones[2::3]
-    return Solution("clarabel", np.array(result.x[:width]), dual[:rows], result.iterations)
+    return Solution("clarabel", (scales * result.x)[:width], dual[:rows], result.iterations)
 
 
 def _settings() -> clarabel.DefaultSettings:
@@ -67,4 +74,6 @@ def _settings() -> clarabel.DefaultSettings:
     settings.verbose = False
     settings.max_threads = 1
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = _TOLERANCE
+    for name, value in ALWAYS_FEASIBLE.items():
+        setattr(settings, name, value)
     return settings

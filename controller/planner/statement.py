@@ -11,6 +11,7 @@ import numpy as np
 
 from ...scenarios.errors import SolverError
 from ..state import Values
+from .conic import ALWAYS_FEASIBLE
 from .costs import objective
 from .problem import Problem
 from .program import Solution
@@ -209,7 +210,7 @@ def solve_statement(problem: Problem) -> Solution:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Solution may be inaccurate")
-            convex.solve(solver=cp.CLARABEL)
+            convex.solve(solver=cp.CLARABEL, **ALWAYS_FEASIBLE)
     except cp.SolverError as error:
         raise SolverError("Clarabel failed on numerical grounds") from error
     if convex.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
