@@ -22,6 +22,8 @@ _CLOCK = re.compile(
 )
 _ISO_DATE = re.compile(r"(\d{4})[-/](\d\d?)[-/](\d\d?)(?:[T ](.+?)(Z|[-+]\d\d:?\d\d)?)?", re.ASCII)
 _DOTTED_DATE = re.compile(r"(\d\d?)\.(\d\d?)\.(\d{4})(?: (.+))?", re.ASCII)
+_NAMED_DATE = re.compile(r"(\d\d?)[- ]([A-Za-z]{3})[a-z]*[- ](\d{4})(?: (.+))?", re.ASCII)
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _OTHER_DATE = re.compile(r"\d+[-/]\w+[-/]\d+\b.*")
 
 
@@ -105,6 +107,9 @@ def _moment(numbers: Numbers, cell: Cell) -> tuple[Kind, float]:
         return _dated(numbers, cell, *date.groups())
     if date := _DOTTED_DATE.fullmatch(text):
         return _dated(numbers, cell, date[3], date[2], date[1], date[4], None)
+    if (date := _NAMED_DATE.fullmatch(text)) and date[2].lower() in _MONTHS:
+        month = str(_MONTHS.index(date[2].lower()) + 1)
+        return _dated(numbers, cell, date[3], month, date[1], date[4], None)
     if _OTHER_DATE.fullmatch(text):
         problem = f"{shown(cell.text)} does not say which is the day, the month and the year"
         raise cell.error(f"{problem}; write it like 2025-03-01 14:05")

@@ -67,7 +67,7 @@ def body(
     for line in grid.lines[start + 1 + skip :]:
         if line.cells[0].startswith(("# ", "```")) and not _has_numbers(line, numeric):
             ignored.append(f"row {line.number}, a comment: {_quoted(line)}")
-        else:
+        elif "".join(line.cells).strip("-–—"):  # a row of dashes is a rule, or says "no units"
             lines.append(line)
     while lines and _SUMMARY.fullmatch(next(filter(None, lines[-1].cells))):
         summary = lines.pop()

@@ -26,6 +26,7 @@ _NUMERALS = {
     )
     for mark, other in (".,", ",.")
 }
+_BEYOND_DOUBT = re.compile(r"-?\d+(\.\d\d?)?")
 _LOOKALIKES = str.maketrans("−–’", "--'")
 
 
@@ -140,6 +141,8 @@ def direction(column: Column, values: Sequence[float], may_fall: bool = True) ->
 
 def _readings(numeral: str) -> dict[str, float]:
     """The value under each decimal mark with which it is well formed."""
+    if _BEYOND_DOUBT.fullmatch(numeral):  # nearly every cell, so worth a short cut
+        return dict.fromkeys("." if "." in numeral else ".,", float(numeral))
     return {
         mark: float(re.sub(rf"[^-+\deE{mark}]", "", numeral).replace(",", "."))
         for mark, pattern in _NUMERALS.items()

@@ -30,6 +30,7 @@ SAVED = {
     "NumPy's header": "# " + ROUTE,
     "empty rows": ROUTE.replace("\n", ",,\n,,,\n \n"),
     "comment between rows": ROUTE.replace("\n400", "\n# works, until May\n400"),
+    "rule": ROUTE.replace("station", "station\n---,-,-,---"),
     "no last comma": ROUTE.replace("50,", "50"),
     "dashes": ROUTE.replace("400,,50,", "400,-,50,–"),
     "words": ROUTE.replace("position_m", "DISTANCE [m]").replace("_limit_kmh", " Limit in km/h"),
