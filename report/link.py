@@ -43,7 +43,7 @@ def _timing(run: RunRecord, timing: Table) -> list[Section]:
         note += "Every cycle was answered."
     tail = "The share of all cycles that took longer than each time."
     if unanswered:
-        tail += " A cycle with no answer counts as longer than any."
+        tail += " Those with no answer have no latency, and the dashed line is their share."
     return [
         Section("Link timing", note, over_time(run, timing)),
         Section("Timing distribution", tail, distribution(timing)),

@@ -12,6 +12,7 @@ from ..scenarios.units import Floats
 from ..simulation.run import RunRecord, Table
 from .axis import MINUTE_S, by_time
 from .style import BLUE, GREEN, GREY, RED, legend, stack
+from .wording import counted
 
 _SERIES = {"latency_ms": ("Latency", BLUE), "jitter_ms": ("Jitter", GREEN)}
 _STRETCHES = 400
@@ -40,15 +41,15 @@ def over_time(run: RunRecord, timing: Table) -> Figure:
 def distribution(timing: Table) -> Figure:
     figure, cycles = Figure(), len(timing["time_s"])
     (frame,) = stack(figure, [2.0])
-    series = {column: _floored(timing[column]) for column in _SERIES if column in timing}
-    known = np.concatenate([values[np.isfinite(values)] for values in series.values()])
+    series = {column: _known(timing[column]) for column in _SERIES if column in timing}
+    known = np.concatenate(list(series.values()))
     least, most = (known.min(), known.max()) if len(known) else (_FLOOR_MS, 1.0)
     levels_ms = np.geomspace(least / 1.5, most * 1.5, _LEVELS)
     frame.set(xscale="log", xlim=levels_ms[[0, -1]], yscale="log", ylim=(50 / cycles, 150))
     for column, values in series.items():
         label, colour = _SERIES[column]
-        within = np.searchsorted(np.sort(values), levels_ms, "right")  # NaN is sorted last
-        frame.plot(levels_ms, 100 * (1 - within / cycles), color=colour, label=label)
+        longer = len(values) - np.searchsorted(np.sort(values), levels_ms, "right")
+        frame.plot(levels_ms, 100 * longer / cycles, color=colour, label=label)
     if share := 100 * np.isnan(timing["latency_ms"]).mean():
         frame.axhline(share, color=RED, linewidth=0.9, ls="--", label="No answer")
     _in_plain_numbers(frame.xaxis)
@@ -63,7 +64,7 @@ def _median_and_worst(
     frame: Axes, edges: Floats, stretches: list[Floats], label: str, colour: str
 ) -> None:
     frame.set_ylabel(f"{label} (ms)")
-    known = [_floored(stretch[np.isfinite(stretch)]) for stretch in stretches]
+    known = [_known(stretch) for stretch in stretches]
     if not any(map(len, known)):
         frame.text(0.5, 0.5, "No values", transform=frame.transAxes, ha="center", color=GREY)
         frame.set_yticks([])
@@ -73,7 +74,7 @@ def _median_and_worst(
     )
     lowest = 10 ** np.floor(np.log10(np.nanmin(medians) / 1.1))
     frame.set(yscale="log", ylim=(lowest, max(1.5 * np.nanmax(worst), 10 * lowest)))
-    of = f"of {len(stretches[0]):,} cycles"
+    of = f"of {counted(len(stretches[0]), 'cycle')}"
     frame.stairs(worst, edges, fill=True, color=colour, alpha=0.25, lw=0, label=f"Longest {of}")
     frame.stairs(medians, edges, baseline=None, color=colour, linewidth=1.0, label="Median")
     _in_plain_numbers(frame.yaxis)
@@ -84,8 +85,8 @@ def _stretches(values: Floats, size: int) -> list[Floats]:
     return [values[start : start + size] for start in range(0, len(values), size)]
 
 
-def _floored(values_ms: Floats) -> Floats:
-    return np.maximum(values_ms, _FLOOR_MS)
+def _known(values_ms: Floats) -> Floats:
+    return np.maximum(values_ms[np.isfinite(values_ms)], _FLOOR_MS)
 
 
 def _in_plain_numbers(axis: Axis) -> None:

@@ -20,7 +20,7 @@ def link_scores(link: LinkSummary) -> list[Score]:
         Score(
             "Watchdog trips",
             number(link.watchdog_trips),
-            "times braked for want of a command",
+            "for want of a command",
             alert=link.watchdog_trips > 0,
         ),
         Score(
@@ -33,15 +33,11 @@ def link_scores(link: LinkSummary) -> list[Score]:
     ]
 
 
-def milliseconds(value: float | None) -> str:
-    return number(value, 2 if value is not None and value < 10 else 1)
-
-
 def _spread(label: str, spread: Spread | None, absence: str) -> Score:
     if spread is None:
         return Score(label, NO_VALUE, absence)
-    note = f"median; 99% within {milliseconds(spread.p99)}, all within {milliseconds(spread.max)}"
-    return Score(label, f"{milliseconds(spread.median)} ms", note)
+    note = f"median; p99 {_ms(spread.p99)}, longest {_ms(spread.max)}"
+    return Score(label, f"{_ms(spread.median)} ms", note)
 
 
 def _deadlines(link: LinkSummary) -> Score:
@@ -59,3 +55,7 @@ def _messages(label: str, counts: Counts | None) -> Score:
     if counts.unsent:
         note += f"; {counts.unsent:,} could not be sent"
     return Score(label, f"{counts.sent:,} out", note, alert=counts.unsent > 0)
+
+
+def _ms(value: float) -> str:
+    return number(value, 2 if value < 10 else 1)

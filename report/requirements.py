@@ -6,7 +6,7 @@ from .scores import verdicts_line
 
 
 def requirements_sections(summary: Summary) -> list[Section]:
-    """None if the scenario states no requirement."""
+    """Empty if the scenario states no requirement."""
     if not summary.verdicts:
         return []
     rows = [

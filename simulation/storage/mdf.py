@@ -4,11 +4,9 @@ import os
 import struct
 from io import BytesIO
 from pathlib import Path
-from typing import cast
 
 import numpy as np
 from asammdf import MDF, Signal
-from asammdf.blocks.mdf_v4 import MDF4
 from asammdf.blocks.v4_constants import SYNC_TYPE_TIME
 
 from ..._version import __version__
@@ -60,10 +58,9 @@ def _to_mdf(record: RunRecord | PlanRecord) -> bytes:
             _append(mdf, "train", "True values, with no sensor noise.", record.trace)
             if record.timing is not None:
                 _append(mdf, "link", "The timing of each cycle on the link.", record.timing)
-        blocks = cast(MDF4, mdf._mdf)
-        blocks.identification.program_identification = _PROGRAM
-        blocks.header.subject = xml_line(record.scenario.name)
-        blocks.header.description = (
+        mdf.identification.program_identification = _PROGRAM
+        mdf.header.subject = xml_line(record.scenario.name)
+        mdf.header.description = (
             f"{xml_line(record.scenario.name)}\n{_state(record)}\n"
             f"Written by {SIGNATURE} {__version__}, format {FORMAT_VERSION}"
         )
