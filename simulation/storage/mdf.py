@@ -57,7 +57,7 @@ def _to_mdf(record: RunRecord | PlanRecord) -> bytes:
         else:
             _append(mdf, "train", "True values, with no sensor noise.", record.trace)
             if record.timing is not None:
-                _append(mdf, "link", "The timing of each cycle on the link.", record.timing)
+                _append(mdf, "link", "Each cycle on the link.", record.timing, "link_time_s")
         mdf.identification.program_identification = _PROGRAM
         mdf.header.subject = xml_line(record.scenario.name)
         mdf.header.description = (
@@ -78,7 +78,8 @@ def _state(record: RunRecord | PlanRecord) -> str:
     return xml_line(f"Closed-loop run, not completed: {record.summary.failure}")
 
 
-def _append(mdf: MDF, group: str, comment: str, table: Table) -> None:
+def _append(mdf: MDF, group: str, comment: str, table: Table, clock: str = "time_s") -> None:
+    """Readers rename a channel whose name recurs, so each group has its own for its `clock`."""
     signals = []
     for name, values in table.items():
         if name != "time_s":
@@ -90,7 +91,7 @@ def _append(mdf: MDF, group: str, comment: str, table: Table) -> None:
                 name=xml_line(name),
                 unit=unit,
                 comment=meaning,
-                master_metadata=("time_s", SYNC_TYPE_TIME),
+                master_metadata=(clock, SYNC_TYPE_TIME),
                 invalidation_bits=missing if missing.any() else None,
             )
             signals.append(signal)

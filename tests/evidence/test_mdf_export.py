@@ -42,6 +42,7 @@ def test_the_link_is_a_second_group_in_which_no_answer_is_invalid(short_run, tmp
     write_mdf(run, tmp_path / "x.mf4")
     with MDF(tmp_path / "x.mf4") as mdf:
         assert groups_of(mdf) == ["train", "link"]
+        assert [group.channels[0].name for group in mdf.groups] == ["time_s", "link_time_s"]
         latency = mdf.get("latency_ms", ignore_invalidation_bits=True)
         assert list(latency.invalidation_bits) == [False, True, False]
         assert list(latency.timestamps) == [0, 0.1, 0.2]
