@@ -13,6 +13,7 @@ from ..simulation.paper.records import (
     percent_over,
 )
 from .study_tables import FORMS, celsius, signed
+from .wording import number
 
 _WARM_DAYS: tuple[Day, ...] = ("mild", "hot")
 _SEQUENTIAL: tuple[Method, ...] = ("thermostat", "derated", "derated-hard")
@@ -84,6 +85,6 @@ def _savings(outcomes: dict[Case, Outcome]) -> Iterator[str]:
             if x := outcomes.get(Case(form, "hot", method)):
                 yield (
                     f"{FORMS[form]}: {signed(-percent_over(concurrent_kg, x.hydrogen_kg), 2)}% "
-                    f"against a thermostat at {x.thermostat_c:g} °C and a battery of "
+                    f"against a thermostat at {number(x.thermostat_c, 1)} °C and a battery of "
                     f"{signed(x.battery_kw, 0)} kW, which peaks at {signed(x.max_battery_c, 1)} °C."
                 )

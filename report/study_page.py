@@ -49,7 +49,7 @@ def _sections(study: StudyRecord) -> list[Section]:
             f"Cooling by each method at {hot}",
             "The sequential method plans speed and power split with no heed of heat. With a "
             "thermostat only, it cools from the limit and follows that plan regardless. Derated, "
-            "it cools earlier, and lowers the battery’s rating as far as the limit then needs.",
+            "it cools as early, and lowers the battery’s rating as far, as the limit needs.",
             cooling_by_method(study),
         ),
         Section(

@@ -19,7 +19,9 @@ from .planning import plan_as_printed
 from .records import AT_THE_LIMIT_K
 
 _OUT_OF_REACH_C = 150.0
-_BISECTIONS = 6
+_RATING_BISECTIONS = 6
+_SET_POINT_RANGE_K = 40.0
+_SET_POINT_STEP_K = 0.02
 
 
 @dataclass(frozen=True)
@@ -49,28 +51,29 @@ class Sequential:
         return self._cooled(self._full_power, self._battery.max_c)
 
     def derated(self) -> Operated | None:
-        """The limit is kept by as little as will do; None if the timetable allows no such rating.
+        """The limit is kept by as little as will do, so that no setting is left to choose.
 
-        First the thermostat is set lower, as in the `sequential` controller. If that is not
-        enough, the battery gets the highest rating that is.
+        The battery gets the highest rating at which the chiller can keep the limit, and the
+        thermostat the highest set point at which it does. None if the timetable allows no such
+        rating.
         """
-        early_c = self._battery.max_c - self._scenario.controller.rule_based.thermostat_k
-        for journey in (self.thermostat_only(), self._cooled(self._full_power, early_c)):
-            if self._keeps_limit(journey):
-                return journey
+        if journey := self._least_cooled(self._full_power):
+            return journey
         best, low_kw, high_kw = None, self._safe_kw, self._battery.power_kw
-        for _ in range(_BISECTIONS):
+        for _ in range(_RATING_BISECTIONS):
             middle_kw = (low_kw + high_kw) / 2
-            tried = self._rated(middle_kw, early_c)
-            if tried and not self._keeps_limit(tried):
-                high_kw = middle_kw
+            if (plan := self._rated(middle_kw)) is None:
+                low_kw = middle_kw
+            elif journey := self._least_cooled(plan):
+                best, low_kw = journey, middle_kw
             else:
-                best, low_kw = tried or best, middle_kw
-        return best or self._rated(self._safe_kw, early_c)
+                high_kw = middle_kw
+        return best or self.derated_hard()
 
     def derated_hard(self) -> Operated | None:
         """Held throughout to the power whose heat the chiller can carry as it comes."""
-        return self._rated(self._safe_kw, self._battery.max_c)
+        plan = self._rated(self._safe_kw)
+        return self._cooled(plan, self._battery.max_c) if plan else None
 
     @property
     def _safe_kw(self) -> float:
@@ -82,9 +85,23 @@ class Sequential:
     def _keeps_limit(self, journey: Operated) -> bool:
         return bool(journey.trace["battery_c"].max() <= self._battery.max_c + AT_THE_LIMIT_K)
 
-    def _rated(self, battery_kw: float, thermostat_c: float) -> Operated | None:
+    def _least_cooled(self, plan: PlanRecord) -> Operated | None:
+        """Under the highest set point that keeps the limit, if one does."""
+        high_c = self._battery.max_c
+        if self._keeps_limit(journey := self._cooled(plan, high_c)):
+            return journey
+        best, low_c = None, high_c - _SET_POINT_RANGE_K
+        while high_c - low_c > _SET_POINT_STEP_K:
+            middle_c = (low_c + high_c) / 2
+            if self._keeps_limit(journey := self._cooled(plan, middle_c)):
+                best, low_c = journey, middle_c
+            else:
+                high_c = middle_c
+        return best
+
+    def _rated(self, battery_kw: float) -> PlanRecord | None:
         try:
-            return self._cooled(self._heedless_plan(battery_kw), thermostat_c)
+            return self._heedless_plan(battery_kw)
         except InputError:
             return None
 

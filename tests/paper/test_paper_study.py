@@ -7,9 +7,11 @@ import pytest
 
 import hydrail
 from hydrail.cli import main
+from hydrail.scenarios.loading import with_overrides
 from hydrail.simulation.paper import study as studying
 from hydrail.simulation.paper.claims import judge_claims, judge_figure
 from hydrail.simulation.paper.records import FORMULATIONS, Case, by_case
+from hydrail.simulation.paper.sequential import Sequential
 
 TRAIN = {
     "timetable.journey_time_s": 360,
@@ -51,8 +53,17 @@ def test_only_the_bare_thermostat_overheats_and_derating_cannot_beat_the_optimum
     )
     assert bare.max_battery_c > 41
     assert max(best.max_battery_c, derated.max_battery_c) < 40.05
-    assert derated.battery_kw < 600
     assert derated.hydrogen_kg > best.hydrogen_kg
+
+
+def test_the_battery_is_derated_no_further_than_its_limit_needs(study, outcomes):
+    derated, hard = (outcomes[Case("energy", "hot", m)] for m in ("derated", "derated-hard"))
+    assert hard.battery_kw == pytest.approx((8 + 0.025 * 5) / 0.1)
+    assert hard.battery_kw < derated.battery_kw < 600
+    stronger = with_overrides(
+        study.scenarios["hot"], {"train.battery.power_kw": derated.battery_kw + 10}
+    )
+    assert Sequential(stronger, "energy").derated().battery_kw < derated.battery_kw + 10
 
 
 @pytest.mark.parametrize("form", FORMULATIONS)
