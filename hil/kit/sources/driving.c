@@ -8,6 +8,7 @@
 #define CORRECTION 0.5       /* share of a speed error that one response time takes out */
 #define SMOOTHING_S 0.5      /* of the measured speed */
 #define WHEEL_DOUBT 0.02     /* share by which the odometer and the speed may be out */
+#define SETTLING_S 3.0       /* a lower limit is reached this long before it starts */
 #define SPEED_MARGIN_MPS 0.2
 #define SIGNAL_MARGIN_M 2.0
 #define CREEP_MPS 0.25       /* over the last of the way to a stop */
@@ -92,7 +93,8 @@ static double towards(const outlook *train, double place_m, double end_mps)
 static double within(const outlook *train, double from_m, double to_m, double limit_mps)
 {
     const double aim_mps = fmax(limit_mps * (1 - WHEEL_DOUBT) - SPEED_MARGIN_MPS, limit_mps / 2);
-    return train->rear_m > to_m ? INFINITY : towards(train, from_m - train->doubt_m, aim_mps);
+    const double place_m = from_m - train->doubt_m - aim_mps * SETTLING_S;
+    return train->rear_m > to_m ? INFINITY : towards(train, place_m, aim_mps);
 }
 
 static double within_all_limits(const outlook *train, const hydrail_measurement *now)

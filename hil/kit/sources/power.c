@@ -5,11 +5,12 @@
 #define BATTERY_SHARE 0.85   /* of its power limit; the rest covers noise and delay */
 #define SOC_MARGIN 0.01      /* the battery's power is nothing this far inside a charge limit, */
 #define SOC_TAPER 0.03       /* and full this much further in */
-#define HEAT_MARGIN_K 0.5    /* likewise under its temperature limit */
+#define BORROWED_SOC 0.04    /* the journey's charge less this is such a limit too */
+#define HEAT_MARGIN_K 0.5    /* as SOC_MARGIN and SOC_TAPER, for its temperature limit */
 #define HEAT_TAPER_K 1.5
 #define COOLING_FROM_K 8.0   /* under that limit */
 #define COOLING_SPAN_K 2.0
-#define RECHARGE_S 100.0     /* time constant with which the charge returns to its aim */
+#define RECHARGE_S 50.0      /* time constant with which the charge returns to its aim */
 #define RECOVERED_SHARE 0.35 /* of the kinetic energy, which braking will put back as charge */
 #define HANDOVER_MPS 3.0     /* regeneration passes to the slower brake over this much speed */
 
@@ -37,25 +38,28 @@ static double motor_share_n(const hydrail_measurement *now, double force_n, doub
     return clamp(force_n, -fmin(retard_n, grip_n), fmin(pull_n, grip_n));
 }
 
-/* The discharge that would bring the battery back to the journey's charge. */
-static double sustaining_w(const hydrail_measurement *now)
+/* The charge above the journey's, once the train has braked to a stand. */
+static double spare_soc(const hydrail_measurement *now)
 {
     const double kinetic_j = TRAIN_INERTIA_KG * now->speed_mps * now->speed_mps / 2;
-    const double spare_j = (now->soc - JOURNEY_FINAL_SOC) * BATTERY_CAPACITY_J;
-    return (spare_j + RECOVERED_SHARE * kinetic_j) / RECHARGE_S;
+    return now->soc + RECOVERED_SHARE * kinetic_j / BATTERY_CAPACITY_J - JOURNEY_FINAL_SOC;
 }
 
 hydrail_command power_command(const hydrail_measurement *now, double force_n)
 {
     const double speed_mps = fmax(now->speed_mps, 0.5); /* to divide by */
-    const double discharge_w = battery_limit_w(now, now->soc - BATTERY_SOC_MIN);
-    const double charge_w = battery_limit_w(now, BATTERY_SOC_MAX - now->soc);
     const double base_w = now->auxiliary_w + now->cooling_w;
+    const double available_w = fmin(FUEL_CELL_MAX_W, now->fuel_cell_available_w);
+
+    /* With no fuel cell to pay it back, getting on matters more than the journey's charge. */
+    const double credit = available_w > base_w ? spare_soc(now) + BORROWED_SOC : INFINITY;
+    const double discharge_w = battery_limit_w(now, fmin(now->soc - BATTERY_SOC_MIN, credit));
+    const double charge_w = battery_limit_w(now, BATTERY_SOC_MAX - now->soc);
 
     const double wanted_n = motor_share_n(now, force_n, speed_mps);
     const double wanted_w = wanted_n * speed_mps / (wanted_n > 0 ? MOTOR_EFFICIENCY : 1);
-    const double battery_w = clamp(sustaining_w(now), -charge_w, discharge_w);
-    const double available_w = fmin(FUEL_CELL_MAX_W, now->fuel_cell_available_w);
+    const double sustaining_w = spare_soc(now) * BATTERY_CAPACITY_J / RECHARGE_S;
+    const double battery_w = clamp(sustaining_w, -charge_w, discharge_w);
     const double fuel_cell_w = clamp(base_w + wanted_w - battery_w, FUEL_CELL_MIN_W, available_w);
 
     /* The fuel cell ramps slowly, so count on the worse of what it gives and what it is asked. */
