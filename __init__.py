@@ -24,17 +24,22 @@ __all__ = [
     "Run",
     "Scenario",
     "SolverError",
+    "Sweep",
     "Track",
+    "Tuning",
     "__version__",
     "compare",
     "load",
     "open_run",
     "plan",
     "simulate",
+    "sweep",
+    "tune",
 ]
 
 if TYPE_CHECKING:
     from ._api import Comparison, Plan, Run, compare, open_run, plan, simulate
+    from ._study_api import Sweep, Tuning, sweep, tune
     from .scenarios.errors import HydrailError, ImpossibleTimetableError, InputError, SolverError
     from .scenarios.loading import load
     from .scenarios.scenario import Scenario
@@ -42,7 +47,14 @@ if TYPE_CHECKING:
     from .signals import Briefing, Command, Controller, Measurement
 else:
     # Each name is imported on first use, so that `hydrail --help` does not wait for the solvers.
-    _HOMES = (".scenarios.errors", ".scenarios.loading", ".scenarios.track", ".signals", "._api")
+    _HOMES = (
+        ".scenarios.errors",
+        ".scenarios.loading",
+        ".scenarios.track",
+        ".signals",
+        "._study_api",
+        "._api",
+    )
 
     def __getattr__(name: str) -> object:
         if name in __all__:

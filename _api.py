@@ -12,6 +12,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ._study_api import Sweep, Tuning, open_study
 from .report.comparison_table import describe_comparison
 from .report.progress import with_progress
 from .report.text import describe_plan, describe_run
@@ -23,6 +24,7 @@ from .scenarios.scenario import Scenario
 from .simulation.comparison import ComparisonRecord
 from .simulation.controllers import Naming, choose_controller
 from .simulation.run import Formulation, PaperPlanSummary, PlanRecord, RunRecord
+from .simulation.storage.batches import JOURNAL
 from .simulation.storage.comparisons import (
     COMPARISON,
     claim_for_comparison,
@@ -151,9 +153,11 @@ def plan(scenario: Scenario | AnyPath, *, formulation: Formulation = "energy") -
     return Plan(**vars(plan_journey(_loaded(scenario), formulation)))
 
 
-def open_run(folder: AnyPath) -> Run | Plan | Comparison:
-    """Open a folder that was written for a run, finished or not, a plan or a comparison."""
+def open_run(folder: AnyPath) -> Run | Plan | Comparison | Sweep | Tuning:
+    """Open the folder of a run, finished or not, a plan, a comparison, a sweep or a tuning."""
     folder = Path(folder)
+    if (folder / JOURNAL).exists():
+        return open_study(folder)
     if (folder / COMPARISON).exists() and not (folder / DETAILS).exists():
         return _comparison(read_comparison(folder))
     record = read(folder)

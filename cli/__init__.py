@@ -8,7 +8,21 @@ import argparse
 from collections.abc import Sequence
 
 from .._version import __version__
-from . import check, compare, export, hil, new, paper, plan, replay, report, run, scenarios
+from . import (
+    check,
+    compare,
+    export,
+    hil,
+    new,
+    paper,
+    plan,
+    replay,
+    report,
+    run,
+    scenarios,
+    sweep,
+    tune,
+)
 from .failures import reporting_failures
 from .process import prepare_process
 
@@ -22,6 +36,8 @@ _COMMANDS = {
     "export": export,
     "hil": hil,
     "replay": replay,
+    "sweep": sweep,
+    "tune": tune,
     "scenarios": scenarios,
     "new": new,
 }

@@ -15,17 +15,23 @@ CONTROLLERS = "mpc, open-loop, sequential, rule-based, flat-out, module:Class or
 
 def add_scenario(parser: ArgumentParser) -> None:
     parser.add_argument("scenario", metavar="SCENARIO", help="a bundled name or a TOML file")
+    add_settings(parser)
     add_overrides(parser)
 
 
-def add_overrides(parser: ArgumentParser) -> None:
+def add_settings(parser: ArgumentParser) -> None:
+    purpose = "take [controller] from this scenario, such as the tuned.toml of hydrail tune"
+    parser.add_argument("--settings", type=path, metavar="FILE", help=purpose)
+
+
+def add_overrides(parser: ArgumentParser, example: str = "weather.ambient_c=30") -> None:
     parser.add_argument(
         "--set",
         action="append",
         default=[],
         dest="overrides",
         metavar="KEY=VALUE",
-        help="change one key, as in weather.ambient_c=30; may be repeated",
+        help=f"change one key, as in {example}; may be repeated",
     )
 
 
@@ -67,9 +73,11 @@ def scenario_from(arguments: Namespace) -> "Scenario":
 
 
 def overrides_from(arguments: Namespace) -> dict[str, object]:
-    from ..scenarios.loading import parse_override
+    from ..scenarios.loading import load, parse_override
 
     overrides: dict[str, object] = {}
+    if file := getattr(arguments, "settings", None):
+        overrides["controller"] = load(file).controller.model_dump(mode="json")
     for key, value in map(parse_override, arguments.overrides):
         overrides.pop(key, None)  # a repeated key counts from its last place
         overrides[key] = value

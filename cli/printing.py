@@ -8,6 +8,7 @@ from ..report.wording import printable
 
 if TYPE_CHECKING:
     from .._api import Comparison, Plan, Run
+    from .._study_api import Sweep, Tuning
 
 
 def say(text: str) -> None:
@@ -18,7 +19,9 @@ def tell(text: str) -> None:
     print(_safe(text), file=sys.stderr)
 
 
-def show_result(result: "Run | Plan | Comparison", folder: Path | None, as_json: bool) -> None:
+def show_result(
+    result: "Run | Plan | Comparison | Sweep | Tuning", folder: Path | None, as_json: bool
+) -> None:
     from ..simulation.storage.documents import to_json
     from ..simulation.storage.layout import REPORT
 

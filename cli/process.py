@@ -8,15 +8,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ..scenarios.threads import ONE_THREAD
 from .printing import tell
-
-_THREAD_VARIABLES = (
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-    "RAYON_NUM_THREADS",
-)
 
 
 class Terminated(KeyboardInterrupt):
@@ -40,10 +33,9 @@ def prepare_process() -> Iterator[None]:
 
 
 def _hold_to_one_thread() -> None:
-    """The matrices are too small to gain from threads, which slow runs that share a machine."""
     # The variables override one another, so a user who sets one has chosen for all.
-    if not any(name in os.environ for name in _THREAD_VARIABLES):
-        os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
+    if not any(name in os.environ for name in ONE_THREAD):
+        os.environ.update(ONE_THREAD)
 
 
 def _terminate(_signal: int, _frame: object) -> None:

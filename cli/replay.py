@@ -6,7 +6,6 @@ from contextlib import redirect_stdout
 from typing import TYPE_CHECKING
 
 from ..report.wording import aligned, counted, number
-from ..scenarios.units import KMH
 from . import options
 from .printing import say, tell
 from .status import Status
@@ -18,6 +17,7 @@ if TYPE_CHECKING:
 def configure(parser: ArgumentParser) -> None:
     purpose = "a folder that hydrail hil wrote"
     parser.add_argument("folder", type=options.path, metavar="DIR", help=purpose)
+    options.add_settings(parser)
     options.add_overrides(parser)
     options.add_controller(parser)
     purpose = "exit with status 3 if any command differs"
@@ -57,6 +57,6 @@ def _described(result: "Replay") -> str:
     table = aligned([("", "Recorded", "Replayed", "Largest difference in the run"), *rows], "  ")
     return (
         f"{result.controller} differs in {result.differing:,} of {commands}. The first is at "
-        f"{first.time_s:.1f} s, {first.position_m:,.0f} m and {first.speed_mps / KMH:.0f} km/h:"
+        f"{first.time_s:.1f} s, {first.position_m:,.0f} m and {first.speed_kmh:.0f} km/h:"
         f"\n\n{table}"
     )

@@ -1,4 +1,4 @@
-"""Draw the report of a stored run, plan or comparison again."""
+"""Draw the report of a stored run, plan, comparison or study again."""
 
 from argparse import ArgumentParser, Namespace
 
@@ -16,10 +16,15 @@ def configure(parser: ArgumentParser) -> None:
 
 def execute(arguments: Namespace) -> Status:
     from .._api import open_run, write_report
+    from .._study_api import Sweep, Tuning, write_study_report
 
     result = open_run(arguments.folder)
     folder = arguments.out or arguments.folder
-    if folder.resolve() != arguments.folder.resolve():
+    if isinstance(result, Sweep | Tuning):
+        if folder.resolve() != arguments.folder.resolve():
+            raise InputError("A study's report stays in its folder. Leave out --out.")
+        write_study_report(result, folder)
+    elif folder.resolve() != arguments.folder.resolve():
         result.save(folder)
     else:
         try:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ..scenarios.errors import InputError
 from ..scenarios.scenario import Scenario
+from ..scenarios.units import KMH
 from ..signals import Briefing, Command, Controller
 from ..simulation.briefing import brief, with_journey_time
 from ..simulation.controllers import Choice
@@ -19,7 +20,7 @@ from .unit import planning_class
 class Difference:
     time_s: float
     position_m: float
-    speed_mps: float
+    speed_kmh: float
     recorded: dict[str, float]
     replayed: dict[str, float]
 
@@ -87,7 +88,7 @@ def _difference(measured: Fields, recorded: Fields, replayed: Fields) -> Differe
     return Difference(
         time_s=reading.time_s,
         position_m=reading.position_m,
-        speed_mps=reading.speed_mps,
+        speed_kmh=reading.speed_mps / KMH,
         recorded=command_of(recorded)._asdict(),
         replayed=command_of(replayed)._asdict(),
     )

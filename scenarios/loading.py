@@ -118,11 +118,16 @@ def _find(name: str, context: Layer) -> Path:
     raise InputError(f"{str(path)!r} is neither a file nor a bundled scenario; {fix}")
 
 
+def read_layer(path: Path, name: str) -> Layer:
+    """The keys of any TOML file. Messages call it `name`."""
+    text = decode(read_bytes(path), name)
+    return Layer(name, _parsed(text, name), path.parent, text)
+
+
 def _read(path: Path) -> Layer:
     name = path.stem if path in bundled_files().values() else str(path)
     try:
-        text = decode(read_bytes(path), name)
-        return Layer(name, _parsed(text, name), path.parent, text)
+        return read_layer(path, name)
     except InputError:
         if path.suffix.lower() not in _DATA_SUFFIXES or not path.is_file():
             raise

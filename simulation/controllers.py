@@ -52,18 +52,18 @@ def choose_controller(
                 "code. If you trust it, add --allow-code (in Python, allow_code=True)."
             )
     if not isinstance(controller, str):
-        return _guarded(_kind_of(controller), controller)
+        return guarded(_kind_of(controller), controller)
     try:
         kind = checked_kind(controller)
     except ValueError as error:
         raise InputError(str(error)) from None
     if kind not in BUILT_IN:
-        return _guarded(kind, import_class(kind))
+        return guarded(kind, import_class(kind))
     module, name = _HOMES[kind]
     return Choice(kind, getattr(import_module(f"..controller.{module}", __package__), name))
 
 
-def _guarded(kind: str, build: Builder) -> Choice:
+def guarded(kind: str, build: Builder) -> Choice:
     return Choice(kind, lambda briefing: Guarded(kind, build, briefing))
 
 

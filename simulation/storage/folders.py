@@ -60,15 +60,24 @@ def require_usable(folder: Path, contents: Contents = _RUN) -> None:
 def claim(folder: Path, contents: Contents = _RUN) -> Iterator[None]:
     """Have `folder` to oneself, with any earlier run moved into a numbered subfolder."""
     require_usable(folder, contents)
-    with ExitStack() as stack:
+    with hold(folder):
         with _refusing_unwritable(folder):
-            folder.mkdir(parents=True, exist_ok=True)
-            stack.enter_context(_locked(folder))
             if earlier := _present(folder, contents):
                 aside = _make_first_free(folder, (f"earlier-{n}" for n in count(1)))
                 for path in earlier:
                     path.rename(aside / path.name)
                 _log.warning("Moved the earlier %s in %s to %s", contents.noun, folder, aside)
+        yield
+
+
+@contextmanager
+def hold(folder: Path) -> Iterator[None]:
+    """Have `folder` to oneself, with whatever is in it."""
+    require_usable(folder, Contents("folder", ()))
+    with ExitStack() as stack:
+        with _refusing_unwritable(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(_locked(folder))
         yield
 
 

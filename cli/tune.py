@@ -1,0 +1,31 @@
+"""Search a study's controller settings, and judge the winner against the defaults."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from contextlib import redirect_stdout
+
+from . import studies
+from .printing import say, show_result, tell
+from .status import Status
+
+
+def configure(parser: ArgumentParser) -> None:
+    studies.add_study(parser)
+
+
+def execute(arguments: Namespace) -> Status:
+    from .._study_api import run_tuning
+    from ..simulation.storage.batches import TUNED
+
+    with redirect_stdout(sys.stderr):  # whatever a user's module prints is not the result
+        study = studies.study_from(arguments)
+        folder = studies.folder_from(arguments, study, "tune")
+        result = run_tuning(
+            study, folder, arguments.workers, arguments.scheduler, not arguments.quiet
+        )
+    show_result(result, folder, arguments.json)
+    (tell if arguments.json else say)(f"Settings: {folder / TUNED}")
+    if result.summary.feasible:
+        return Status.DONE
+    tell("hydrail: no trial keeps every limit; widen the settings' ranges, or ease a constraint")
+    return Status.REQUIREMENT_FAILED

@@ -1,0 +1,1 @@
+"""A sweep or a tuning in the terminal and as a page."""

@@ -1,0 +1,1 @@
+"""Sweeps and searches over many journeys. docs/tuning.md describes them."""

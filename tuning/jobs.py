@@ -1,0 +1,59 @@
+"""One run, with all that it needs, and what comes of it."""
+
+from collections import deque
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+
+from .._version import __version__
+from ..scenarios.errors import InputError
+from ..scenarios.loading import with_overrides
+from ..scenarios.scenario import Scenario
+from ..simulation.batches import Inputs, Status
+from ..simulation.controllers import Choice, choose_controller, guarded
+from ..simulation.guard import FAULTS, describe_fault
+from ..simulation.loop import ClosedLoop
+from .code import UserCode
+from .limits import scores_of
+
+_loaded = cache(UserCode.load)
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    base: Scenario
+    inputs: Inputs
+    code: Mapping[str, UserCode]
+    timeout_s: float
+    version: str = __version__
+    """That of the hydrail which made the job."""
+
+    def loop(self) -> ClosedLoop:
+        scenario = with_overrides(self.base, self.inputs)
+        return ClosedLoop(scenario, self._choice(scenario))
+
+    def _choice(self, scenario: Scenario) -> Choice:
+        kind = scenario.controller.kind
+        if kind in self.code:
+            return guarded(kind, _loaded(self.code[kind]))
+        return choose_controller(scenario)
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    status: Status
+    cause: str | None = None
+    scores: dict[str, float] = field(default_factory=dict)
+
+
+def outcome_of(job: Job) -> Outcome:
+    try:
+        loop = job.loop()
+        deque(loop.run(), maxlen=0)
+        summary = loop.record().summary
+    except InputError as error:
+        return Outcome("refused", str(error))
+    except FAULTS as error:
+        return Outcome("crashed", describe_fault(error))
+    status: Status = "finished" if summary.completed else "unfinished"
+    return Outcome(status, summary.failure, scores_of(summary))

@@ -1,0 +1,52 @@
+"""Every point of a grid, on the same drawn conditions."""
+
+from collections import defaultdict
+from math import prod
+
+from ..scenarios.errors import InputError
+from ..simulation.batches import BatchRecord, Inputs, Row, SweepSummary
+from .cases import Case, drawn
+from .intervals import group_of, heading_of
+from .schema import MOST_RUNS
+from .study import Study
+
+
+class Design:
+    """A key with `values` is an axis of the grid. Every other is drawn anew for each sample."""
+
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        self._axes = {key: x.values for key, x in study.varied.items() if x.values}
+        self._drawn = {key: x for key, x in study.varied.items() if not x.values}
+        self._points = prod(map(len, self._axes.values()))
+        self.runs = self._points * study.samples * len(study.scenarios)
+        if self.runs > MOST_RUNS:
+            problem = f"the sweep has {self.runs:,} runs, and the limit is {MOST_RUNS:,}"
+            raise study.error(("samples",), f"{problem}; use fewer samples or values")
+
+    def case(self, row: int) -> Case:
+        """The grid turns fastest, so that a sweep that is cut short still covers it."""
+        if not 0 <= row < self.runs:
+            raise InputError(f"The sweep has no row {row}. Give one from 0 to {self.runs - 1}.")
+        index, point = divmod(row, self._points)
+        return drawn(self._study, index, "sweep", self._drawn).under(self._point(point))
+
+    def record(self, rows: dict[int, Row]) -> BatchRecord:
+        study, by_point = self._study, defaultdict(list)
+        for row in rows.values() if self._axes else ():
+            by_point[row.row % self._points].append(row)
+        summary = SweepSummary(
+            **heading_of(study, rows.values()),
+            planned_runs=self.runs,
+            grid_keys=tuple(self._axes),
+            drawn_keys=tuple(self._drawn),
+            overall=group_of(study, {}, list(rows.values())),
+            points=tuple(group_of(study, self._point(i), by_point[i]) for i in sorted(by_point)),
+        )
+        return BatchRecord(summary=summary, rows=rows)
+
+    def _point(self, index: int) -> Inputs:
+        places = {}
+        for key, values in reversed(self._axes.items()):
+            index, places[key] = divmod(index, len(values))
+        return {key: values[places[key]] for key, values in self._axes.items()}
