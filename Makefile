@@ -6,7 +6,7 @@ ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 RAYON_N
 
 MAKEFLAGS += --no-print-directory
 .NOTPARALLEL:
-.PHONY: demo test bench campaign validate lint types imports format install check-wheel
+.PHONY: demo test bench bench-hil campaign validate lint types imports format install check-wheel
 
 demo: .venv/installed
 	$(BIN)/hydrail run tees-valley-hot
@@ -16,6 +16,9 @@ test: lint types imports
 
 bench: .venv/installed-bench
 	$(ONE_THREAD) $(BIN)/python -m hydrail.benchmarks.speed $(ARGS)
+
+bench-hil: .venv/installed-dev
+	$(ONE_THREAD) $(BIN)/python -m hydrail.benchmarks.hil $(ARGS)
 
 campaign: .venv/installed
 	$(ONE_THREAD) $(BIN)/python -m hydrail.benchmarks.campaign $(ARGS)

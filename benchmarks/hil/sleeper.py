@@ -1,0 +1,18 @@
+"""A bare sleep loop: the least jitter that this machine allows any Python program."""
+
+from collections.abc import Callable
+from time import monotonic, sleep
+
+import numpy as np
+
+from hydrail.scenarios.units import KILO, Floats
+from hydrail.signals import CYCLE_S
+
+
+def jitters_ms(going_on: Callable[[], bool]) -> Floats:
+    origin, late_s = monotonic(), list[float]()
+    while going_on():
+        due = origin + (len(late_s) + 1) * CYCLE_S
+        sleep(max(due - monotonic(), 0.0))
+        late_s.append(monotonic() - due)
+    return KILO * np.array(late_s)
