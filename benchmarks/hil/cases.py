@@ -31,7 +31,7 @@ def lockstep_rows(scratch: Path) -> Iterator[Row]:
         yield Row(
             f"Lockstep on {link.upper()}, against one process",
             "hydrogen within 0.1%; the same stops",
-            f"{apart:+.3%}; all {len(run.calls)} stops within {moved_m:.2f} m; {pace:.0f}× real time",
+            f"{apart:+.3%}; {len(run.calls)} stops within {moved_m:.2f} m; {pace:.0f}× real time",
             abs(apart) < 1e-3 and moved_m < 0.5,
         )
     summary = _finished(scratch / "lossy", "--set=link.loss=0.1", "--set=link.delay_s=0.2").summary
