@@ -235,7 +235,7 @@ def drive_all(loops: Sequence["ClosedLoop"], folder: Path | None, progress: bool
 def write_report(record: RunRecord | PlanRecord | ComparisonRecord, folder: Path) -> None:
     from .report.comparison_page import comparison_html
     from .report.pages import to_html
-    from .report.paper_plan import paper_plan_html
+    from .report.paper.plan import paper_plan_html
 
     if isinstance(record, ComparisonRecord):
         page = comparison_html(record)

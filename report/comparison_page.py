@@ -1,31 +1,19 @@
 """What the report of a comparison holds."""
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
-from .._version import __version__
 from ..simulation.comparison import ComparisonRecord
 from .comparison_table import HEADINGS, lines_of, method
-from .html import Section, _embedded
+from .html import Section, filled
 from .overlays import colours_of, overlay
 from .scores import journey_line
 from .style import house_style
-from .wording import printable
 
 
 def comparison_html(record: ComparisonRecord) -> str:
-    environment = Environment(
-        loader=PackageLoader(__package__),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        finalize=lambda value: printable(value) if type(value) is str else value,
-    )
-    environment.filters["embedded"] = _embedded
     with house_style():
-        return environment.get_template("comparison.html").render(
-            version=__version__,
+        return filled(
+            "comparison.html",
             title=record.scenario.name,
             subtitle=journey_line(record.scenario),
             method=method(record),

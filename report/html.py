@@ -47,6 +47,11 @@ class Page:
 
 
 def render(page: Page) -> str:
+    return filled("page.html", page=page)
+
+
+def filled(template: str, **values: object) -> str:
+    """One of the templates, with every value escaped."""
     environment = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -56,7 +61,7 @@ def render(page: Page) -> str:
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
     environment.filters["embedded"] = _embedded
-    return environment.get_template("page.html").render(page=page, version=__version__)
+    return environment.get_template(template).render(version=__version__, **values)
 
 
 def _embedded(figure: Figure) -> str:

@@ -22,7 +22,7 @@ from .timeline import timeline_section
 
 def to_html(record: Record) -> str:
     with house_style():
-        return render(_run_page(record) if isinstance(record, RunRecord) else _plan_page(record))
+        return render(_run_page(record) if isinstance(record, RunRecord) else plan_page(record))
 
 
 def _run_page(run: RunRecord) -> Page:
@@ -67,7 +67,7 @@ def _driving_sections(run: RunRecord) -> list[Section]:
     return [replace(timeline, note=note), calls]
 
 
-def _plan_page(plan: PlanRecord) -> Page:
+def plan_page(plan: PlanRecord) -> Page:
     return Page(
         kind="Plan for the nominal train",
         title=plan.scenario.name,

@@ -1,1 +1,1 @@
-"""The paper of Jibrin, Hillmansen and Roberts: plans in its formulation, and its study."""
+"""The paper of Jibrin, Hillmansen and Roberts: plans in its formulation, and its claims."""

@@ -1,4 +1,4 @@
-"""The record of the paper's study. `StudySummary` is what `study.json` holds."""
+"""The record of the paper's reproduction. `StudySummary` is what `paper.json` holds."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -28,7 +28,7 @@ class Case(NamedTuple):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Outcome:
-    """One journey of the study."""
+    """One journey of the reproduction."""
 
     formulation: Formulation
     day: Day

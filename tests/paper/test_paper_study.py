@@ -107,21 +107,21 @@ def test_verdicts_follow_the_outcomes(outcomes):
     assert finding("hot_saving_derated").verdict == "not measured"
 
 
-def test_the_command_writes_one_page_and_keeps_an_earlier_study(command, study, tmp_path, capsys):
+def test_the_command_writes_one_page_and_keeps_an_earlier_one(command, study, tmp_path, capsys):
     assert command("--out", tmp_path) == 0
     assert study.summary.claims[0].statement in capsys.readouterr().out
     assert command("--out", tmp_path, "--json") == 0
     printed = capsys.readouterr().out
-    assert printed == (tmp_path / "study.json").read_text("utf-8")
+    assert printed == (tmp_path / "paper.json").read_text("utf-8")
     assert json.loads(printed)["format_version"] == 1
-    assert (tmp_path / "earlier-1" / "study.json").exists()
+    assert (tmp_path / "earlier-1" / "paper.json").exists()
     page = (tmp_path / "report.html").read_text("utf-8")
     assert page.count('src="data:image/svg+xml') == page.count("src=") == 3
     assert all(claim.statement in page for claim in study.summary.claims)
 
 
 def test_the_command_leaves_a_file_that_is_not_its_own(command, tmp_path, capsys):
-    (tmp_path / "study.json").write_text("mine")
+    (tmp_path / "paper.json").write_text("mine")
     assert command("--out", tmp_path) == 2
     assert "is in the way" in capsys.readouterr().err
-    assert (tmp_path / "study.json").read_text() == "mine"
+    assert (tmp_path / "paper.json").read_text() == "mine"

@@ -1,30 +1,19 @@
-"""What the report of the paper's study holds."""
+"""What the report of `hydrail paper` holds."""
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
-from .._version import __version__
-from ..simulation.paper.records import FORMULATIONS, StudyRecord
-from .html import Section, _embedded
-from .scores import journey_line
-from .study_evidence import evidence_of
-from .study_figures import battery_use, cooling_by_method, leg_of, temperatures
-from .study_tables import FORMS, INACCURATE, RULES, celsius, outcomes_grid, shown
-from .style import house_style
+from ...simulation.paper.records import FORMULATIONS, StudyRecord
+from ..html import Section, filled
+from ..scores import journey_line
+from ..style import house_style
+from .evidence import evidence_of
+from .figures import battery_use, cooling_by_method, leg_of, temperatures
+from .tables import FORMS, INACCURATE, RULES, celsius, outcomes_grid, shown
 
 
-def study_html(study: StudyRecord) -> str:
-    environment = Environment(
-        loader=PackageLoader(__package__),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters["embedded"] = _embedded
+def paper_html(study: StudyRecord) -> str:
     summary = study.summary
     with house_style():
-        return environment.get_template("study.html").render(
-            version=__version__,
+        return filled(
+            "paper.html",
             journey=journey_line(study.scenarios["hot"]).rpartition(",")[0],
             warning=None if summary.accurate else INACCURATE,
             rules=RULES,

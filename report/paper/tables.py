@@ -1,8 +1,8 @@
-"""The tables of the paper's study, worded once for the terminal and the report."""
+"""The paper's claims and journeys as tables, worded once for the terminal and the report."""
 
 from textwrap import fill
 
-from ..simulation.paper.records import (
+from ...simulation.paper.records import (
     AT_THE_LIMIT_K,
     FORMULATIONS,
     Claim,
@@ -11,8 +11,8 @@ from ..simulation.paper.records import (
     Outcome,
     StudySummary,
 )
-from .html import Grid, Row
-from .wording import NO_VALUE, aligned, number
+from ..html import Grid, Row
+from ..wording import NO_VALUE, aligned, number
 
 FORMS = {"paper": "Paper’s form", "energy": "Energy form"}
 METHODS: dict[Method, str] = {
@@ -31,7 +31,7 @@ RULES = (
 _DECIMALS = {"%": 2, "°C": 1, "kWh": 1}
 
 
-def describe_study(summary: StudySummary) -> str:
+def describe_paper(summary: StudySummary) -> str:
     headings = ("Claim", "Paper", *(cell for form in FORMULATIONS for cell in (FORMS[form], "")))
     table = aligned([headings, *map(_claim_cells, summary.claims)])
     return "\n\n".join([*([] if summary.accurate else [INACCURATE]), table, fill(RULES, 100)])

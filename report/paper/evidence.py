@@ -1,8 +1,8 @@
-"""Why the study's values are what they are. Every number is computed, and no verdict is set."""
+"""Why our values are what they are. Every number is computed, and no verdict is set."""
 
 from collections.abc import Iterator
 
-from ..simulation.paper.records import (
+from ...simulation.paper.records import (
     FORMULATIONS,
     Case,
     Day,
@@ -12,8 +12,8 @@ from ..simulation.paper.records import (
     by_case,
     percent_over,
 )
-from .study_tables import FORMS, celsius, signed
-from .wording import number
+from ..wording import number
+from .tables import FORMS, celsius, signed
 
 _WARM_DAYS: tuple[Day, ...] = ("mild", "hot")
 _SEQUENTIAL: tuple[Method, ...] = ("thermostat", "derated", "derated-hard")

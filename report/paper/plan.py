@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from ..simulation.run import TIGHT_GAP, PaperPlanSummary, PlanRecord
-from .html import Grid, Row, Section, render
-from .pages import _plan_page
-from .scores import Score
-from .style import house_style
-from .wording import number
+from ...simulation.run import TIGHT_GAP, PaperPlanSummary, PlanRecord
+from ..html import Grid, Row, Section, render
+from ..pages import plan_page
+from ..scores import Score
+from ..style import house_style
+from ..wording import number
 
 _INACCURATE = "The solver stopped short of its tolerance, so this plan is inaccurate."
 _SLACK = "A relaxation is slack, so a train cannot run this plan just as it is drawn."
@@ -15,7 +15,7 @@ _SLACK = "A relaxation is slack, so a train cannot run this plan just as it is d
 
 def paper_plan_html(plan: PlanRecord, summary: PaperPlanSummary) -> str:
     with house_style():
-        page = _plan_page(plan)
+        page = plan_page(plan)
         by_maps = f"{number(summary.hydrogen_by_maps_kg, 3)} kg"
         status = "converged" if summary.accurate else "inaccurate"
         return render(

@@ -7,14 +7,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..scenarios.timetable import Stop
-from ..scenarios.units import HOUR
-from ..simulation.paper.records import FORMULATIONS, Case, Day, Method, StudyRecord
-from ..simulation.paper.sequential import cop_in
-from ..simulation.run import Formulation, Table
-from .axis import MINUTE_S
-from .study_tables import FORMS, METHODS, celsius
-from .style import BLUE, GREEN, GREY, ORANGE, RED, WIDTH_IN
+from ...scenarios.timetable import Stop
+from ...scenarios.units import HOUR
+from ...simulation.paper.records import FORMULATIONS, Case, Day, Method, StudyRecord
+from ...simulation.paper.sequential import cop_in
+from ...simulation.run import Formulation, Table
+from ..axis import MINUTE_S
+from ..style import BLUE, GREEN, GREY, ORANGE, RED, WIDTH_IN
+from .tables import FORMS, METHODS, celsius
 
 _DAY_COLOURS: dict[Day, str] = {"cold": BLUE, "mild": GREEN, "hot": RED}
 _METHOD_COLOURS: dict[Method, str] = {"concurrent": BLUE, "thermostat": ORANGE, "derated": GREEN}
