@@ -1,16 +1,22 @@
 """The parts of a page, and the one file that they become. It needs no network and no script."""
 
 from base64 import b64encode
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-
-from jinja2 import Environment, PackageLoader, StrictUndefined
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING
 
 from .._version import __version__
 from .scores import Score
-from .style import to_svg
 from .wording import printable
+
+# The terminal prints some of the same tables, and should not wait for Jinja or matplotlib.
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_RUN_FILES = (
+    "The numbers are in summary.json, trace.csv and details.json, and every setting is in "
+    "scenario.toml."
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,14 +31,19 @@ class Row:
 class Grid:
     headings: Sequence[str]
     rows: Sequence[Row]
+    words: Collection[int] = ()
+    """The columns of prose, which are set flush left and may wrap."""
+    dense: bool = False
+    """For many columns: the first is narrow, and a heading may break after a dot."""
 
 
 @dataclass(frozen=True, slots=True)
 class Section:
     title: str
     note: str
-    figure: Figure | None = None
+    figure: "Figure | None" = None
     table: Grid | None = None
+    command: str | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -40,10 +51,13 @@ class Page:
     kind: str
     title: str
     subtitle: str
+    verdict: str | None = None
     warning: str | None = None
     caution: str | None = None
     scores: Sequence[Score]
     sections: Sequence[Section]
+    files: str = _RUN_FILES
+    """What the footer says of the folder."""
 
 
 def render(page: Page) -> str:
@@ -52,6 +66,8 @@ def render(page: Page) -> str:
 
 def filled(template: str, **values: object) -> str:
     """One of the templates, with every value escaped."""
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
     environment = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -64,5 +80,7 @@ def filled(template: str, **values: object) -> str:
     return environment.get_template(template).render(version=__version__, **values)
 
 
-def _embedded(figure: Figure) -> str:
+def _embedded(figure: "Figure") -> str:
+    from .style import to_svg
+
     return "data:image/svg+xml;base64," + b64encode(to_svg(figure).encode()).decode()
