@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from .report.studies.progress import study_progress
 from .report.studies.text import describe_sweep, describe_tuning
+from .scenarios.errors import InputError
 from .simulation.batches import BatchRecord, SweepSummary, TuningSummary
 from .simulation.storage.batches import column_names, read_batch, table_rows, write_batch
 from .simulation.storage.files import write_whole
@@ -161,11 +162,11 @@ def _batch(
         try:
             yield Batch(study, journal, pool, on_progress)
         except BaseException as error:
-            if folder:
-                kept = f"{len(journal.rows):,} finished runs are in {folder}"
+            if folder and not isinstance(error, InputError):
+                kept = f"Finished runs kept in {folder}: {len(journal.rows):,}"
                 error.add_note(f"{kept}. The same command resumes the study.")
             raise
 
 
 def _folder(out: str | PathLike[str] | None) -> Path | None:
-    return None if out is None else Path(out)
+    return None if out is None else Path(out).expanduser()

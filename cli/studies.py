@@ -1,22 +1,35 @@
-"""The arguments that `sweep` and `tune` share."""
+"""What `sweep` and `tune` share."""
 
+import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping
+from contextlib import redirect_stdout
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
+from ..scenarios.errors import InputError
 from . import options
+from .printing import tell
+from .run import conclude
+from .status import Status
 
 if TYPE_CHECKING:
+    from ..simulation.batches import Row
     from ..tuning.study import Study
+
+Command = Literal["sweep", "tune"]
 
 
 def add_study(parser: ArgumentParser) -> None:
-    parser.add_argument("study", metavar="STUDY", help="a bundled name or a TOML file")
+    purpose = "a TOML file, or a bundled name such as example"
+    parser.add_argument("study", metavar="STUDY", help=purpose)
     options.add_overrides(parser, "samples=20, or a key of every scenario")
     purpose = "how many runs to do at once (default: one for each core)"
     parser.add_argument("--workers", type=int, metavar="N", help=purpose)
     purpose = "do the runs on a Dask cluster, as in tcp://127.0.0.1:8786"
     parser.add_argument("--scheduler", metavar="ADDRESS", help=purpose)
+    purpose = "run only this row of results.csv, and write a run's folder with its report"
+    parser.add_argument("--row", type=int, metavar="N", help=purpose)
     options.add_allow_code(parser)
     options.add_out(parser, "the folder, in which the study also resumes (default: under runs/)")
     options.add_json(parser)
@@ -30,6 +43,39 @@ def study_from(arguments: Namespace) -> "Study":
     return Study(arguments.study, overrides, allow_code=arguments.allow_code)
 
 
-def folder_from(arguments: Namespace, study: "Study", command: str) -> Path:
+def folder_from(arguments: Namespace, study: "Study", command: Command) -> Path:
     """The default has no time in its name, so that the same command resumes."""
     return Path(arguments.out or Path("runs") / f"{study.stem}-{command}")
+
+
+def run_row(arguments: Namespace, command: Command) -> Status:
+    """Inside the study's folder if there is one, and then only if the study is as it was."""
+    from .._api import drive
+    from ..simulation.storage.batches import STUDY
+    from ..simulation.storage.folders import new_folder
+    from ..tuning.batch import job_of
+    from ..tuning.journal import recorded_case
+    from ..tuning.sweep import Design
+
+    number, case, folder = arguments.row, None, arguments.out
+    with redirect_stdout(sys.stderr):
+        study = study_from(arguments)
+        if ((home := folder_from(arguments, study, command)) / STUDY).exists():
+            case = recorded_case(home, study, "sweep" if command == "sweep" else "tuning", number)
+            folder = home / f"row-{number}"
+        if case is None and command == "tune":
+            fix = "Name the tuning's folder with --out, and a row of its results.csv."
+            raise InputError(f"{home} holds no row {number}. {fix}")
+        loop = job_of(study, case or Design(study).case(number)).loop()
+        folder = folder or new_folder(f"{study.stem} row {number}")
+        run = drive(loop, folder, progress=not arguments.quiet)
+    return conclude(run, folder, arguments.json)
+
+
+def none_finished(rows: "Mapping[int, Row]") -> bool:
+    """If so, say why."""
+    if any(row.status == "finished" for row in rows.values()):
+        return False
+    first = next(iter(rows.values()))
+    tell(f"hydrail: no journey was finished; row {first.row} ({first.status}): {first.cause}")
+    return True

@@ -14,6 +14,9 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> Status:
+    if arguments.row is not None:
+        return studies.run_row(arguments, "tune")
+
     from .._study_api import run_tuning
     from ..simulation.storage.batches import TUNED
 
@@ -25,6 +28,8 @@ def execute(arguments: Namespace) -> Status:
         )
     show_result(result, folder, arguments.json)
     (tell if arguments.json else say)(f"Settings: {folder / TUNED}")
+    if studies.none_finished(result.rows):
+        return Status.NOT_FINISHED
     if result.summary.feasible:
         return Status.DONE
     tell("hydrail: no trial keeps every limit; widen the settings' ranges, or ease a constraint")

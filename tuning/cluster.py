@@ -3,6 +3,7 @@
 import logging
 from concurrent.futures import CancelledError, Future
 from contextlib import suppress
+from time import monotonic
 
 from distributed import Client, KilledWorker
 
@@ -13,6 +14,7 @@ from .runners import Runners
 _log = logging.getLogger(__name__)
 
 _CONNECT_S = 10
+_RECOUNT_S = 0.5
 _runners = Runners()
 """On a worker."""
 
@@ -20,6 +22,7 @@ _runners = Runners()
 class ClusterPool:
     def __init__(self, address: str) -> None:
         self._address, self._deserted = address, False
+        self._threads, self._recount_at = 0, 0.0
         try:
             if not address.strip():  # which Dask would take as leave to start a cluster
                 raise ValueError("the address is empty")
@@ -32,6 +35,8 @@ class ClusterPool:
         self._executor = self._client.get_executor(pure=False)
 
     def capacity(self) -> int:
+        if monotonic() < self._recount_at:
+            return self._threads
         try:
             threads: int = sum(self._client.nthreads().values())
         except Exception as error:  # Dask has no one error for a scheduler that has gone
@@ -39,6 +44,7 @@ class ClusterPool:
         if not threads and not self._deserted:
             _log.warning("Waiting for a worker. Start one with: dask worker %s", self._address)
         self._deserted = not threads
+        self._threads, self._recount_at = threads, monotonic() + _RECOUNT_S
         return threads
 
     def submit(self, job: Job) -> Future[Outcome]:

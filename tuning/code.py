@@ -1,11 +1,13 @@
 """A user's controller, in a form that reaches a worker with no shared disk."""
 
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from types import ModuleType
 
+from ..scenarios.errors import InputError
 from ..signals import Briefing, Controller
 from ..simulation.importing import import_class
 
@@ -20,25 +22,43 @@ class UserCode:
 
     @property
     def digest(self) -> str | None:
-        return None if self.source is None else sha256(self.source).hexdigest()[:12]
+        source = self.source
+        if source is None and (file := _file_of(self.home)):
+            source = file.read_bytes()
+        return None if source is None else sha256(source).hexdigest()[:12]
 
     def load(self) -> Callable[[Briefing], Controller]:
-        """From the file itself if it is here, since it may import its neighbours."""
-        path = Path(self.home)
-        if self.source is None or (path.is_file() and path.read_bytes() == self.source):
+        """Under its file's name, here or not, so that a fault reads the same from every worker."""
+        if self.source is None:
             return import_class(f"{self.home}:{self.name}")
-        with TemporaryDirectory(prefix="hydrail-") as folder:
-            (copy := Path(folder) / path.name).write_bytes(self.source)
-            return import_class(f"{copy}:{self.name}")
+        if (folder := str(Path(self.home).parent)) not in sys.path:
+            sys.path.append(folder)  # for its neighbours
+        name = f"_hydrail_user_{self.digest}"
+        module = sys.modules[name] = ModuleType(name)
+        module.__file__ = self.home
+        exec(compile(self.source, self.home, "exec"), vars(module))
+        build: Callable[[Briefing], Controller] = getattr(module, self.name)
+        return build
 
 
 def find_code(kind: str, folder: Path) -> UserCode:
-    """Look beside the study, then in the working folder. Loading it shows a fault at once."""
+    """Look in `folder`, then in the working folder. Loading it shows a fault at once."""
     home, _, name = kind.rpartition(":")
+    if home == "__main__":
+        raise InputError(
+            f"a worker cannot import {kind}; put the class in a file, and name it as file.py:{name}"
+        )
     file = Path(home if home.endswith(".py") else f"{home}.py").expanduser()
     found = next((path for path in (folder / file, file) if path.is_file()), None)
-    code = (
-        UserCode(str(found.resolve()), name, found.read_bytes()) if found else UserCode(home, name)
-    )
-    code.load()
-    return code
+    import_class(f"{found}:{name}" if found else kind)
+    # A module of one file may be on this process's path alone.
+    if not found and "." not in home and (imported := _file_of(home)):
+        found = imported if imported.name == file.name else None
+    if found:
+        return UserCode(str(found.resolve()), name, found.read_bytes())
+    return UserCode(home, name)
+
+
+def _file_of(module: str) -> Path | None:
+    file = getattr(sys.modules.get(module), "__file__", None)
+    return Path(file) if file and Path(file).is_file() else None

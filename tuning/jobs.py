@@ -16,6 +16,7 @@ from ..simulation.loop import ClosedLoop
 from .code import UserCode
 from .limits import scores_of
 
+_LONGEST_CAUSE = 1000
 _loaded = cache(UserCode.load)
 
 
@@ -52,8 +53,15 @@ def outcome_of(job: Job) -> Outcome:
         deque(loop.run(), maxlen=0)
         summary = loop.record().summary
     except InputError as error:
-        return Outcome("refused", str(error))
+        return Outcome("refused", _storable(str(error)))
     except FAULTS as error:
-        return Outcome("crashed", describe_fault(error))
+        return Outcome("crashed", _storable(describe_fault(error)))
     status: Status = "finished" if summary.completed else "unfinished"
-    return Outcome(status, summary.failure, scores_of(summary))
+    return Outcome(status, summary.failure and _storable(summary.failure), scores_of(summary))
+
+
+def _storable(cause: str) -> str:
+    """A user's error may be of any length, and need not be Unicode. Its place is at its end."""
+    if len(cause) > _LONGEST_CAUSE:
+        cause = f"{cause[: _LONGEST_CAUSE // 2]} … {cause[-_LONGEST_CAUSE // 2 :]}"
+    return cause.encode(errors="replace").decode()

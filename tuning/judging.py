@@ -28,7 +28,8 @@ class Judge:
         if space.start != space.defaults:
             self._fixed["start"] = space.start
         scenarios, samples = len(study.scenarios), study.file.search.unseen_samples
-        self._count = scenarios * (samples or max(2 * study.samples, _FEWEST_UNSEEN // scenarios))
+        samples = samples or max(2 * study.search_samples, _FEWEST_UNSEEN // scenarios)
+        self._count = scenarios * samples
         self.runs = self._count * (len(self._fixed) + 1)
 
     def judge(self, winner: Candidate, batch: Batch) -> Judgement:
@@ -91,5 +92,9 @@ def _in_words(change: Change) -> str:
     if isnan(change.difference.low):
         return f"too few finished to judge {change.objective}"
     mean, unit = (change.difference, "") if isnan(change.percent.value) else (change.percent, "%")
-    value, low, high = (f"{x:+.2g}{unit}" for x in (mean.value, mean.low, mean.high))
+    value, low, high = (f"{_signed(x)}{unit}" for x in (mean.value, mean.low, mean.high))
     return f"{change.objective} {value} (95% interval {low} to {high}), which is {change.verdict}"
+
+
+def _signed(value: float) -> str:
+    return f"{value:+.0f}" if abs(value) >= 10 else f"{value:+.2g}"

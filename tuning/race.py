@@ -9,7 +9,7 @@ from ..simulation.batches import Inputs, Row
 from .batch import Batch
 from .cases import drawn
 from .intervals import paired
-from .limits import finished_scores
+from .limits import Limit, finished_scores
 from .study import Study
 
 _FEWEST_TO_JUDGE = 3
@@ -34,7 +34,7 @@ class Candidate:
 class Race:
     def __init__(self, study: Study, batch: Batch) -> None:
         self._study, self._batch = study, batch
-        count = study.samples * len(study.scenarios)
+        count = study.search_samples * len(study.scenarios)
         self.cases = [drawn(study, i, "search", study.file.conditions) for i in range(count)]
         self.signs = {
             name: 1 if way == "min" else -1 for name, way in study.file.objectives.items()
@@ -71,7 +71,8 @@ class Race:
     def winner(self) -> Candidate:
         """Of the front, the nearest to the best of every objective, each scaled to its spread."""
         if not (front := self.front()):
-            return min(self.finishers, key=lambda each: each.breach)
+            # A run that fails has no scores to break a limit with, and must not gain by that.
+            return min(self.finishers, key=lambda x: (x.breaches[Limit().name], x.breach))
         columns = list(zip(*map(self._costs, front), strict=True))
 
         def distance(each: Candidate) -> float:

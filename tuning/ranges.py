@@ -1,10 +1,10 @@
 """The values that one key of a study may take."""
 
-from math import exp, log, sqrt
+from math import exp, floor, inf, log, log10, sqrt
 from statistics import NormalDist
 from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from ..scenarios.section import Number, Section
 from ..scenarios.spelling import either
@@ -13,22 +13,34 @@ Whole = Annotated[int, Field(strict=True)]
 
 FORMS = ("values", "uniform", "log_uniform", "integers", "normal", "triangular")
 
+_SHAPES = {
+    **dict.fromkeys(("uniform", "log_uniform", "integers", "within"), ("least", "greatest")),
+    "normal": ("mean", "standard deviation"),
+    "triangular": ("least", "likeliest", "greatest"),
+}
 _DIGITS = 6
+_LEAST_DIGITS = 3
 
 
 class Range(Section):
     """A list of values or a distribution."""
 
-    values: tuple[Any, ...] | None = Field(default=None, min_length=1)
+    values: tuple[Any, ...] | None = None
     uniform: tuple[Number, Number] | None = None
     log_uniform: tuple[Number, Number] | None = None
     integers: tuple[Whole, Whole] | None = None
     normal: tuple[Number, Number] | None = None
-    """Mean and standard deviation."""
     triangular: tuple[Number, Number, Number] | None = None
-    """Least, likeliest and greatest."""
     within: tuple[Number, Number] | None = None
     """Where a normal distribution is cut off."""
+
+    @field_validator(*_SHAPES, mode="before")
+    @classmethod
+    def _check_shape(cls, given: object, info: ValidationInfo) -> object:
+        parts = _SHAPES[str(info.field_name)]
+        if not isinstance(given, list | tuple) or len(given) != len(parts):
+            raise ValueError(f"must be {len(parts)} numbers, as [{', '.join(parts)}]")
+        return given
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -45,9 +57,18 @@ class Range(Section):
             raise ValueError("normal is [mean, standard deviation], and the second must be above 0")
         if self.normal and self.within and not self.within[0] <= self.normal[0] <= self.within[1]:
             raise ValueError("the mean must lie inside within")
+        if self.values and None in self.values:
+            raise ValueError("a value is None; write the default out")
         if self.values and any(x in self.values[:i] for i, x in enumerate(self.values)):
             raise ValueError("a value is given twice; remove one")
         return self
+
+    @field_validator("values", mode="before")
+    @classmethod
+    def _check_list(cls, given: object) -> object:
+        if not isinstance(given, list | tuple) or not given:
+            raise ValueError("must be a list of one value or more, as [1, 2]")
+        return given
 
     @property
     def extremes(self) -> tuple[Any, ...]:
@@ -65,10 +86,14 @@ class Range(Section):
 
     def rounded(self, value: float, digits: int = _DIGITS) -> float:
         """Short enough to read and to type again, and still inside the range."""
-        value = float(f"{value:.{digits}g}")
         if self.normal and not self.within:
-            return value
-        return float(min(max(value, self.extremes[0]), self.extremes[-1]))
+            least, most, size, width = -inf, inf, abs(self.normal[0]), self.normal[1]
+        else:
+            least, *_, most = self.extremes
+            size, width = max(abs(least), abs(most)), most - least
+        # A narrow range far from zero needs more digits to keep its values apart.
+        digits = max(digits, _LEAST_DIGITS + floor(log10(max(size / width, 1))))
+        return float(min(max(float(f"{value:.{digits}g}"), least), most))
 
     def _quantile(self, share: float) -> float:
         if self.uniform:

@@ -5,7 +5,7 @@ import pickle
 import signal
 import subprocess
 import sys
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from threading import Lock, Timer
 
 from .._version import __version__
@@ -14,22 +14,33 @@ from ..scenarios.threads import ONE_THREAD
 from .jobs import Job, Outcome
 
 _LOST = (EOFError, OSError, ValueError, pickle.UnpicklingError)
-# A process may have been killed from outside, so its run gets one more chance.
-_ATTEMPTS = 2
+
+
+class _StartError(HydrailError):
+    """No run is to blame, so none is recorded."""
 
 
 class _Runner:
     def __init__(self) -> None:
-        # -P, or a file in the user's folder could stand in for a library. Its own session keeps
-        # Ctrl-C from it, which would look like a crash.
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", f"{__package__}.worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | ONE_THREAD,
-            start_new_session=True,
-        )
+        self._held = ExitStack()
+        lifeline, our_end = os.pipe()
+        self._held.callback(os.close, our_end)
+        try:
+            # -P, or a file in the user's folder could stand in for a library. Its own session
+            # keeps Ctrl-C from it, which would look like a crash.
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", f"{__package__}.worker"],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                env=os.environ | ONE_THREAD,
+                start_new_session=True,
+                pass_fds=[lifeline] if sys.platform == "linux" else [],
+            )
+            _kill_when_closed(lifeline, self._process.pid)
+        finally:
+            os.close(lifeline)
+        self._held.enter_context(self._process)
         self._ready = self._hung = False
 
     @property
@@ -40,12 +51,11 @@ class _Runner:
         process, timer = self._process, Timer(job.timeout_s, self._give_up)
         assert process.stdin
         assert process.stdout
+        if not self._ready:
+            self._await_start()
         timer.daemon = True
+        timer.start()
         try:
-            if not self._ready:
-                pickle.load(process.stdout)
-                self._ready = True
-            timer.start()
             pickle.dump(job, process.stdin)
             process.stdin.flush()
             outcome: Outcome = pickle.load(process.stdout)
@@ -59,12 +69,35 @@ class _Runner:
         return outcome
 
     def kill(self) -> None:
+        """With whatever a controller has started, which could hold the pipes open."""
+        if self._process.returncode is None and sys.platform != "win32":
+            with suppress(OSError):
+                os.killpg(self._process.pid, signal.SIGKILL)
         self._process.kill()
 
     def end(self) -> None:
         self.kill()
-        with suppress(OSError), self._process:  # closes the pipes, and waits
-            pass
+        with suppress(OSError):
+            self._held.close()  # closes the pipes, and waits
+
+    def _await_start(self) -> None:
+        process = self._process
+        assert process.stdout
+        assert process.stderr
+        complaints = process.stderr.read()  # which it closes once it has started
+        try:
+            pickle.load(process.stdout)
+        except _LOST:
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(1)
+            self.end()
+            lines = complaints.decode(errors="replace").strip().splitlines()
+            cause = lines[-1] if lines else f"it {_ending(process.returncode)}"
+            raise _StartError(
+                f"A worker process could not start: {cause}. "
+                f"Check that hydrail is installed for {sys.executable}."
+            ) from None
+        self._ready = True
 
     def _give_up(self) -> None:
         self._hung = True
@@ -81,22 +114,17 @@ class Runners:
         self._closed = False
 
     def perform(self, job: Job) -> Outcome:
+        """A process may have been killed from outside, so its run gets one more chance."""
         if job.version != __version__:
             raise HydrailError(
                 f"A worker has hydrail {__version__}, and the study runs on {job.version}. "
                 "Install the same release everywhere."
             )
-        for _ in range(_ATTEMPTS):
-            runner = self._take()
-            outcome = runner.run(job)
-            survived = runner.alive
-            with self._lock:
-                self._busy.remove(runner)
-                if survived:
-                    self._idle.append(runner)
+        with suppress(_StartError):
+            outcome, survived = self._attempt(job)
             if survived or outcome.status != "crashed":
-                break
-        return outcome
+                return outcome
+        return self._attempt(job)[0]
 
     def release_idle(self) -> None:
         with self._lock:
@@ -110,6 +138,19 @@ class Runners:
             for runner in self._busy:
                 runner.kill()
 
+    def _attempt(self, job: Job) -> tuple[Outcome, bool]:
+        runner = self._take()
+        try:
+            outcome = runner.run(job)
+        finally:
+            with self._lock:
+                self._busy.remove(runner)
+                if survived := runner.alive:
+                    self._idle.append(runner)
+                else:
+                    runner.end()
+        return outcome, survived
+
     def _take(self) -> _Runner:
         with self._lock:
             if self._closed:
@@ -119,6 +160,16 @@ class Runners:
             runner = self._idle.pop() if self._idle else _Runner()
             self._busy.add(runner)
             return runner
+
+
+def _kill_when_closed(pipe: int, group: int) -> None:
+    """Have the kernel end the group once our end closes, even while a library holds its GIL."""
+    if sys.platform == "linux":
+        import fcntl
+
+        fcntl.fcntl(pipe, fcntl.F_SETOWN, -group)
+        fcntl.fcntl(pipe, fcntl.F_SETSIG, signal.SIGKILL)
+        fcntl.fcntl(pipe, fcntl.F_SETFL, os.O_ASYNC)
 
 
 def _ending(status: int) -> str:

@@ -31,7 +31,7 @@ class Search:
     def __init__(self, study: Study) -> None:
         self._study, self._space = study, Space(study)
         self._judge = Judge(study, self._space)
-        self._most_runs = study.file.search.trials * study.samples * len(study.scenarios)
+        self._most_runs = study.file.search.trials * study.search_samples * len(study.scenarios)
         if self._most_runs + self._judge.runs > MOST_RUNS:
             problem = f"the search would pass the limit of {MOST_RUNS:,} runs"
             raise study.error(("search", "trials"), f"{problem}; use fewer trials or samples")

@@ -1,5 +1,6 @@
 """Every point of a grid, on the same drawn conditions."""
 
+import logging
 from collections import defaultdict
 from math import prod
 
@@ -9,6 +10,8 @@ from .cases import Case, drawn
 from .intervals import group_of, heading_of
 from .schema import MOST_RUNS
 from .study import Study
+
+_log = logging.getLogger(__name__)
 
 
 class Design:
@@ -23,6 +26,9 @@ class Design:
         if self.runs > MOST_RUNS:
             problem = f"the sweep has {self.runs:,} runs, and the limit is {MOST_RUNS:,}"
             raise study.error(("samples",), f"{problem}; use fewer samples or values")
+        for key in study.file.settings:
+            if key in study.file.set:
+                _log.warning("Ignored: the fixed value of %s, since the sweep varies it", key)
 
     def case(self, row: int) -> Case:
         """The grid turns fastest, so that a sweep that is cut short still covers it."""

@@ -11,10 +11,11 @@ from .jobs import Job, outcome_of
 
 
 def main() -> None:
-    # Whatever a controller or a solver prints or reads must not touch the two pipes.
+    # Whatever a controller or a solver prints or reads must not touch the pipes.
     source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    for stream, flags in (sys.stdin, os.O_RDONLY), (sys.stdout, os.O_WRONLY):
-        os.dup2(os.open(os.devnull, flags), stream.fileno())
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    for stream in sys.stdin, sys.stdout, sys.stderr:
+        os.dup2(nowhere, stream.fileno())
     jobs: SimpleQueue[Job] = SimpleQueue()
     Thread(target=_listen, args=(source, jobs), daemon=True).start()
     answer = None  # the first says that the process is ready

@@ -1,8 +1,8 @@
 """The files of a study's folder."""
 
 import csv
-import io
 import json
+import re
 from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
@@ -14,7 +14,7 @@ from pydantic import TypeAdapter, ValidationError
 from ...scenarios.errors import InputError
 from ..batches import BatchRecord, BatchSummary, Row, SweepSummary, TuningSummary
 from .documents import read_document, to_json
-from .files import DamagedRunError, write_whole
+from .files import write_whole
 from .layout import SUMMARY
 
 STUDY = "study.json"
@@ -24,8 +24,8 @@ TUNED = "tuned.toml"
 FRONT = "front"
 
 _ROW = TypeAdapter(Row)
-# A spreadsheet takes text that starts with one of these for a formula.
-_FORMULA = ("=", "+", "-", "@", "\t", "\r", "\n")
+# Where a spreadsheet would see a formula start. Some split cells at semicolons.
+_FORMULA = re.compile(r"""(^|;)(?=[ "]*[=+\-@])""")
 
 
 def journal_line(row: Row) -> bytes:
@@ -58,13 +58,17 @@ def compact(row: Row) -> Row:
 
 
 def write_batch(record: BatchRecord, folder: Path) -> None:
-    text = io.StringIO()
-    columns = column_names(record)
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(_cell, columns))
-    for cells in table_rows(record):
-        writer.writerow(_cell(cells.get(name)) for name in columns)
-    write_whole(folder / RESULTS, text.getvalue())
+    """The table goes out row by row, since its text would be as large as the rows themselves."""
+    columns, partial = column_names(record), folder / f".{RESULTS}.partial"
+    try:
+        with partial.open("w", encoding="utf-8", errors="replace", newline="") as file:
+            writer = csv.writer(file, lineterminator="\n")
+            writer.writerow(map(_cell, columns))
+            for cells in table_rows(record):
+                writer.writerow(_cell(cells.get(name)) for name in columns)
+        partial.replace(folder / RESULTS)
+    finally:
+        partial.unlink(missing_ok=True)
     write_whole(folder / SUMMARY, to_json(record.summary))
 
 
@@ -77,9 +81,11 @@ def read_batch(folder: Path) -> BatchRecord:
         folder / SUMMARY, shape[read_document(folder / SUMMARY, BatchSummary).kind]
     )
     rows = read_journal(folder / JOURNAL)
-    if len(rows) < summary.runs:
-        problem = f"has {len(rows)} of its {summary.runs} runs"
-        raise DamagedRunError.at(folder / JOURNAL, "at its end", problem)
+    if len(rows) != summary.runs:  # as after kill -9, or once a line is deleted
+        raise InputError(
+            f"{folder / JOURNAL} has {len(rows):,} runs, and {SUMMARY} counts {summary.runs:,}. "
+            "Run the study's command again to bring its folder up to date."
+        )
     return BatchRecord(summary=summary, rows=dict(sorted(rows.items())))
 
 
@@ -99,6 +105,7 @@ def table_rows(record: BatchRecord) -> Iterator[dict[str, Any]]:
 def _cell(value: object) -> str:
     if value is None:
         return ""
-    if isinstance(value, str):
-        return f"'{value}" if value.lstrip(" ").startswith(_FORMULA) else value
-    return json.dumps(value)
+    if isinstance(value, int | float):
+        return json.dumps(value)
+    text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    return _FORMULA.sub(r"\1'", re.sub(r"\s", " ", text))
