@@ -6,7 +6,7 @@ ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 RAYON_N
 
 MAKEFLAGS += --no-print-directory
 .NOTPARALLEL:
-.PHONY: demo test bench bench-hil campaign validate lint types imports format install check-wheel
+.PHONY: demo test bench bench-studies bench-hil campaign validate lint types imports format install check-wheel
 
 demo: .venv/installed
 	$(BIN)/hydrail run tees-valley-hot
@@ -19,6 +19,9 @@ bench: .venv/installed-bench
 
 bench-hil: .venv/installed-dev
 	$(ONE_THREAD) $(BIN)/python -m hydrail.benchmarks.hil $(ARGS)
+
+bench-studies: .venv/installed
+	$(ONE_THREAD) $(BIN)/python -m hydrail.benchmarks.studies $(ARGS)
 
 campaign: .venv/installed
 	$(ONE_THREAD) $(BIN)/python -m hydrail.benchmarks.campaign $(ARGS)
