@@ -1,5 +1,6 @@
 """The parts of a page, and the one file that they become. It needs no network and no script."""
 
+import re
 from base64 import b64encode
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -34,7 +35,7 @@ class Grid:
     words: Collection[int] = ()
     """The columns of prose, which are set flush left and may wrap."""
     dense: bool = False
-    """For many columns: the first is narrow, and a heading may break after a dot."""
+    """For many columns: the first is narrow, and a heading may break inside a key."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,6 +78,7 @@ def filled(template: str, **values: object) -> str:
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
     environment.filters["embedded"] = _embedded
+    environment.filters["pieces"] = re.compile(r"(?<=[._])").split
     return environment.get_template(template).render(version=__version__, **values)
 
 

@@ -21,7 +21,7 @@ MOST_KEYS = 12
 _DOTS_IN_A_FIGURE = 2400
 _DOTS_IN_A_PANEL = 500
 _LEFT_IN, _RIGHT_IN, _GAP_IN = 1.0, 0.25, 0.95
-_TOP_IN, _BELOW_IN, _SLANTED_IN, _LEGEND_LINE_IN = 0.15, 0.65, 0.55, 0.25
+_TOP_IN, _BELOW_IN, _SLANTED_IN, _LEGEND_LINE_IN = 0.15, 0.65, 0.7, 0.25
 _MOST_ERROR_BARS = 30
 
 
@@ -46,7 +46,7 @@ def small_panels(
         bottom_in = total_in - top_in - height_in - row * (height_in + below_in)
         box = left_in / WIDTH_IN, bottom_in / total_in, width_in / WIDTH_IN, height_in / total_in
         panels.append(figure.add_axes(box))
-        panels[-1].locator_params(axis="x", nbins=round(1.4 * width_in))
+        panels[-1].locator_params(axis="x", nbins=min(round(2 * width_in), 10))
         panels[-1].locator_params(axis="y", nbins=5)
     return figure, panels
 

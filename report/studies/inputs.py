@@ -71,7 +71,7 @@ class InputAxis:
         labels = [value_text(self.values[i]) for i in places]
         if self.slanted and count * (max(map(len, labels)) + 1) > letters:
             labels = [elided(label, _SLANTED_LETTERS) for label in labels]
-            panel.set_xticks(places, labels, rotation=35, ha="right", rotation_mode="anchor")
+            panel.set_xticks(places, labels, rotation=30, ha="right", rotation_mode="anchor")
         else:
             panel.set_xticks(places, labels)
         panel.set_xlim(-0.5, count - 0.5)

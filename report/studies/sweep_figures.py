@@ -85,7 +85,7 @@ def against_drawn_keys(summary: SweepSummary, rows: Collection[Row]) -> tuple[Fi
     pairs = list(product(list(summary.objectives)[:MOST_OBJECTIVES], axes))
     figure, panels = small_panels(
         len(pairs),
-        across=len(keys) if len(keys) in (2, 4) else 3,
+        across=2 if len(keys) in (2, 4) else 3,
         slanted=any(axis.slanted for axis in axes),
     )
     broken, most = breaking(rows, summary.overall.rates), dots_for(len(pairs))

@@ -1,8 +1,9 @@
 """What the report of a sweep holds."""
 
 from collections.abc import Collection, Iterator
+from math import isfinite
 
-from ...simulation.batches import Row, SweepSummary
+from ...simulation.batches import Mean, Row, SweepSummary
 from ...simulation.storage.batches import JOURNAL, RESULTS, STUDY
 from ...simulation.storage.layout import SUMMARY
 from ..html import Page, Section
@@ -33,8 +34,8 @@ from .sweep_tables import (
 )
 from .wording import (
     FEW_RUNS,
+    alike,
     elided,
-    mean_texts,
     scenarios_text,
     sentences,
     statuses_text,
@@ -106,11 +107,14 @@ def _scores(summary: SweepSummary, rows: Collection[Row]) -> list[Score]:
             f"{broken} of {counted(len(rates), 'limit')} broken more often than allowed",
             alert=broken > 0,
         ),
-        *(
-            Score(name, *mean_texts([summary.overall.means[name]]), "mean of the finished runs")
-            for name in summary.objectives
-        ),
+        *(_mean(name, summary.overall.means[name]) for name in summary.objectives),
     ]
+
+
+def _mean(name: str, mean: Mean) -> Score:
+    text = alike([mean.value, mean.high - mean.value])
+    interval = f"; interval {text(mean.low)} to {text(mean.high)}" * isfinite(mean.low)
+    return Score(name, text(mean.value), f"mean{interval}")
 
 
 def _limits(summary: SweepSummary) -> Section:
@@ -146,20 +150,20 @@ def _trends(summary: SweepSummary, rows: Collection[Row]) -> Iterator[Section]:
     if keys := drawn_keys(summary):
         figure, most = against_drawn_keys(summary, rows)
         note = sentences(
-            "Each mark is a finished run, and a slope shows a condition that matters. Where there "
-            "are enough draws, black dots are the means of neighbouring runs, with their intervals.",
+            "Each mark is a finished run, and a slope shows a key that matters. Where there "
+            "are enough draws, black dots are means of neighbouring runs, with their intervals.",
             f"A panel shows {most} runs picked at random; the means use them all."
             * (summary.statuses.get("finished", 0) > most),
             left_out(len(summary.objectives), len(keys)),
         )
-        yield Section("By condition", note, figure)
+        yield Section("By drawn key", note, figure)
 
 
 def _grid_note(summary: SweepSummary, axis: InputAxis, axes: int, *, first: bool) -> str:
     reading = (
         "On the left is the mean of the finished runs at each value, with its interval over the "
         "draws. On the right each run is set against its twin at the leftmost value, which takes "
-        "out what the draws share: a change is real if its interval misses zero."
+        "out what the draws share: a change is within the noise if its interval covers zero."
     )
     return sentences(
         reading if first else "The mean, and the change from the leftmost value, as above.",

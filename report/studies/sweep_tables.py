@@ -1,6 +1,6 @@
 """A sweep's tables, worded once for the terminal and the report."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from heapq import nlargest
 from itertools import chain, islice, zip_longest
 from math import inf, isnan
@@ -121,16 +121,15 @@ def _worst(
 ) -> Iterator[tuple[str, str, list[batches.Row], bool]]:
     for limit in summary.overall.rates:
         if limit.score and limit.violations:
-            broken = [row for row in rows if excess(row, limit)]
-            yield (
-                limit.limit,
-                limit.score,
-                nlargest(_WORST, broken, lambda x: excess(x, limit)),
-                True,
-            )
+            broken = ((far, row) for row in rows if (far := excess(row, limit)))
+            yield limit.limit, limit.score, _greatest(broken), True
     for name, way in summary.objectives.items():
-        worst = nlargest(_WORST, scored(rows, name), lambda x: SIGNS[way] * x.scores[name])
-        yield name, name, worst, False
+        costs = ((SIGNS[way] * row.scores[name], row) for row in scored(rows, name))
+        yield name, name, _greatest(costs), False
+
+
+def _greatest(ranked: Iterable[tuple[float, batches.Row]]) -> list[batches.Row]:
+    return [row for _, row in nlargest(_WORST, ranked, key=lambda pair: pair[0])]
 
 
 def _broken(point: Group) -> str:

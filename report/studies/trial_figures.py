@@ -76,7 +76,7 @@ def best_so_far(summary: TuningSummary, name: str) -> dict[int, float]:
 
 def front(summary: TuningSummary) -> Figure:
     pairs = list(combinations(_objectives(summary), 2))
-    figure, panels = small_panels(len(pairs), height_in=3.6 if len(pairs) == 1 else 2.5)
+    figure, panels = small_panels(len(pairs), height_in=3.6 if len(pairs) == 1 else 2.7)
     for panel, (across, up) in zip(panels, pairs, strict=True):
         if len(pairs) == 1:
             line = sorted((x.values[across], x.values[up]) for x in summary.trials if x.on_front)
@@ -99,7 +99,7 @@ def against_settings(summary: TuningSummary) -> Figure:
     pairs = list(product(_objectives(summary), axes))
     figure, panels = small_panels(
         len(pairs),
-        across=len(axes) if len(axes) in (2, 4) else 3,
+        across=2 if len(axes) in (2, 4) else 3,
         slanted=any(axis.slanted for axis in axes.values()),
     )
     for panel, (name, key) in zip(panels, pairs, strict=True):
@@ -122,7 +122,7 @@ def _objectives(summary: TuningSummary) -> list[str]:
 
 
 def _with_direction(summary: TuningSummary, name: str) -> str:
-    return f"{name} ({summary.objectives[name]})"
+    return f"{name}, {summary.objectives[name]}imised"
 
 
 def _setting(key: str, axis: InputAxis) -> _Coordinate:

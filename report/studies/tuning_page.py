@@ -11,7 +11,7 @@ from ...simulation.storage.layout import SUMMARY
 from ..html import Page, Section
 from ..scores import Score
 from ..wording import counted, number
-from .frames import left_out
+from .frames import dots_for, left_out
 from .rates import rates_figure
 from .sweep_page import FILES, causes_sections
 from .trial_figures import against_settings, front, is_thinned, progress
@@ -28,7 +28,7 @@ from .tuning_tables import (
     settings_grid,
     trials_grid,
 )
-from .wording import FEW_RUNS, change_text, scenarios_text, sentences, statuses_text, too_often
+from .wording import FEW_RUNS, change_parts, scenarios_text, sentences, statuses_text, too_often
 
 _MOST_TRIALS = 300
 _MOST_OF_THE_FRONT = 50
@@ -52,10 +52,7 @@ def tuning_page(summary: TuningSummary, rows: Mapping[int, Row]) -> Page:
             _settings(summary),
             _unseen(summary, rows),
             _limits(summary),
-            _progress(summary),
-            *([_front(summary)] if several else []),
-            _by_setting(summary),
-            _importances(summary),
+            *_search(summary),
             _trials(summary),
             *causes_sections(rows.values()),
         ],
@@ -91,8 +88,10 @@ def _scores(summary: TuningSummary) -> list[Score]:
 
 def _change(change: Change) -> Score:
     relative = isfinite(change.percent.value)
-    value = change_text(change.percent, "%") if relative else change_text(change.difference)
-    return Score(change.objective, value, judgement(change), alert=change.verdict == "worse")
+    mean, unit = (change.percent, "%") if relative else (change.difference, "")
+    value, margin = change_parts(mean)
+    note = f"± {margin}{unit}, " * bool(margin) + judgement(change)
+    return Score(change.objective, value + unit, note, alert=change.verdict == "worse")
 
 
 def _settings(summary: TuningSummary) -> Section:
@@ -111,22 +110,32 @@ def _unseen(summary: TuningSummary, rows: Mapping[int, Row]) -> Section:
     if groups["Tuned"].inputs == groups["Default"].inputs:
         note = "The tuned settings are the defaults, so there is no difference to draw."
         return Section(title, note, table=objectives_grid(summary, brief=True))
+    figure = differences(summary, rows)
+    most = dots_for(len(figure.axes))
     note = sentences(
         "Default and tuned drove the same journeys, on conditions that the search never saw. Each "
-        "dot is their difference on one journey that both finished, which is far surer than the "
-        "difference of their means. A change is within the noise if the band covers zero.",
+        "dot is their difference on one journey that both finished, which takes out the luck "
+        "of the day. A change is within the noise if the band covers zero.",
         FEW_RUNS,
+        f"The dots are {most} journeys picked at random." * (groups["Tuned"].runs > most),
         left_out(len(summary.objectives)),
     )
-    return Section(title, note, differences(summary, rows), table)
+    return Section(title, note, figure, table)
 
 
 def _limits(summary: TuningSummary) -> Section:
     note = (
         "A dot is the share of the unseen journeys that broke a limit, and its line spans the true "
-        "rates that could have given that share. Few runs cannot show that a limit is seldom broken."
+        "rates that could have given that share. Few runs cannot show that a breach is rare."
     )
     return Section("Limits", note, rates_figure(contenders(summary)), limits_grid(summary))
+
+
+def _search(summary: TuningSummary) -> list[Section]:
+    if not any(isfinite(value) for x in summary.trials for value in x.values.values()):
+        return [Section("The search", "No trial has a value, so there is nothing to draw.")]
+    pareto = [_front(summary)] if len(summary.objectives) > 1 else []
+    return [_progress(summary), *pareto, _by_setting(summary), _importances(summary)]
 
 
 def _progress(summary: TuningSummary) -> Section:
@@ -160,7 +169,7 @@ def _front(summary: TuningSummary) -> Section:
 def _by_setting(summary: TuningSummary) -> Section:
     figure = against_settings(summary)
     note = sentences(
-        "The same trials against each setting. All settings change at once, so look for a slope or "
+        "The same marks against each setting. All settings change at once, so look for a slope or "
         "a valley; a winner at the edge of a range suggests widening it.",
         _not_drawn(summary, figure, keys=len(setting_keys(summary))),
     )
@@ -183,7 +192,7 @@ def _importances(summary: TuningSummary) -> Section:
 def _trials(summary: TuningSummary) -> Section:
     trials, capped = best_trials(summary, _MOST_TRIALS)
     note = sentences(
-        "Means on the conditions of the search. A red trial breaks a limit more often than allowed.",
+        "Means on the conditions of the search. A red trial breaks a limit too often.",
         capped and f"{capped} {SUMMARY} has them all.",
     )
     return Section("Trials", note, table=trials_grid(summary, trials))
@@ -192,7 +201,8 @@ def _trials(summary: TuningSummary) -> Section:
 def _not_drawn(summary: TuningSummary, figure: Figure, keys: int = 0) -> str:
     blank = sum(not all(map(isfinite, trial.values.values())) for trial in summary.trials)
     return sentences(
-        f"No run finished in {counted(blank, 'trial')}, which cannot be drawn." * bool(blank),
+        f"For want of a finished run, there is no mark for {counted(blank, 'trial')}."
+        * bool(blank),
         "The trials are too many to draw, so these are picked at random."
         * is_thinned(figure, summary),
         left_out(len(summary.objectives), keys),

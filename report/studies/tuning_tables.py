@@ -109,8 +109,8 @@ def trials_grid(summary: TuningSummary, trials: Sequence[Trial], *, brief: bool 
             (
                 str(x.number),
                 *(text(x.values[name]) for name, text in texts.items()),
+                *([_role(summary, x)] if brief else [_outcome(summary, x), number(len(x.rows))]),
                 *(value_text(x.settings.get(key)) for key in keys),
-                *([_role(summary, x)] if brief else [number(len(x.rows)), _outcome(summary, x)]),
             ),
             strong=x.number == summary.winner,
             alert=bool(x.broken),
@@ -118,8 +118,8 @@ def trials_grid(summary: TuningSummary, trials: Sequence[Trial], *, brief: bool 
         for x in trials
     ]
     names = [elided(setting_name(key), _LONGEST) for key in keys]
-    headings = ["Trial", *texts, *names, *([""] if brief else ["Runs", "Outcome"])]
-    return Grid(headings, rows, {len(headings) - 1}, dense=True)
+    headings = ["Trial", *texts, *([""] if brief else ["Outcome", "Runs"]), *names]
+    return Grid(headings, rows, {1 + len(texts)}, dense=True)
 
 
 def _cost(summary: TuningSummary, trial: Trial) -> float:

@@ -9,7 +9,7 @@ from ..wording import NO_VALUE, number, printable
 
 FEW_RUNS = "Intervals are at 95%, and few runs make them wide."
 
-_DIGITS = 5
+_DIGITS, _CHANGE_DIGITS = 5, 3
 _MOST_DECIMALS = 9
 _NAMED_SCENARIOS = 4
 
@@ -53,13 +53,15 @@ def mean_texts(means: Iterable[Mean]) -> list[str]:
     return [f"{text(x)} ± {text(half)}" if isfinite(half) else text(x) for x, half in pairs]
 
 
-def change_text(change: Mean, unit: str = "") -> str:
-    if not isfinite(change.value):
-        return NO_VALUE
+def change_parts(change: Mean) -> tuple[str, str]:
+    """The signed value, and half the width of its interval if it has one."""
     half = change.high - change.value
-    text = alike([change.value, half], digits=2)
-    value = f"{'+' if change.value > 0 else ''}{text(change.value)}"
-    return f"{value} ± {text(half)}{unit}" if isfinite(half) else value + unit
+    text = alike([change.value, half], digits=_CHANGE_DIGITS)
+    return "+" * (change.value > 0) + text(change.value), text(half) * isfinite(half)
+
+
+def change_text(change: Mean, unit: str = "") -> str:
+    return " ± ".join(filter(None, change_parts(change))) + unit * isfinite(change.value)
 
 
 def percent(share: float) -> str:
@@ -68,7 +70,7 @@ def percent(share: float) -> str:
         return NO_VALUE
     if share in (0, 1):
         return f"{share:.0%}"
-    return f"{share:.{max(floor(-log10(min(share, 1 - share))), 1) - 1}%}"
+    return f"{share:.{max(-2 - floor(log10(min(share, 1 - share))), 0)}%}"
 
 
 def count_text(rate: Rate) -> str:
