@@ -1,7 +1,9 @@
 """How a scenario names its controller, and the settings that it hands to a user's own."""
 
 import math
+import os
 import re
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator
@@ -22,6 +24,17 @@ def checked_kind(kind: str) -> str:
     choices = either([*BUILT_IN, "module:Class", "file.py:Class"])
     fix = f"did you mean {match!r}?" if match else f"use {choices}"
     raise ValueError(f"{kind[:80]!r} names no controller; {fix}")
+
+
+def anchored(kind: str, folder: Path) -> str:
+    """With the whole path of a file.py:Class that starts at `folder`, so that it can be moved."""
+    home, _, name = kind.rpartition(":")
+    if not (home.endswith(".py") and _CLASS.fullmatch(kind)):
+        return kind
+    path = Path(os.path.expanduser(home))  # noqa: PTH111 - Path's raises on "~nobody"
+    if path.is_absolute():
+        return kind
+    return f"{Path(os.path.realpath(folder / path.parent), path.name).as_posix()}:{name}"
 
 
 def _checked_options(options: object) -> object:

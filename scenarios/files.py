@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from .errors import InputError
+from .reading import Doubt
 
 MAX_FILE_MB = 20
 
@@ -66,7 +67,9 @@ def decode_export(content: bytes, name: str) -> tuple[str, str]:
         if not _is_western(text, content):
             raise InputError(f"{error}, as its code page cannot be told") from None
     letters = " ".join(sorted(set(re.findall(r"[^\x00-\x7f\s]", text))))
-    return _unix_lines(text), f"not UTF-8, so assumed to be Windows-1252 (check: {letters})"
+    guess = f"not UTF-8, so assumed to be Windows-1252 (check: {letters})"
+    # Letters are what differs from one code page to the next. A degree sign or a dash does not.
+    return _unix_lines(text), Doubt(guess) if any(map(str.isalpha, letters)) else guess
 
 
 def _marked(content: bytes) -> str | None:

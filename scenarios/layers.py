@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from .controllers import anchored
 from .errors import InputError
 from .faults import shown
 from .keys import KEYS, KeyPath, advice_on_unknown, dotted, unknown_keys
@@ -17,6 +18,7 @@ Values = dict[str, Any]
 
 MOTOR_EFFICIENCY = ("train", "motor", "efficiency")
 FUEL_CELL_EFFICIENCY = ("train", "fuel_cell", "efficiency")
+CONTROLLER_KIND = ("controller", "kind")
 _FILE_KEYS = (*(key for key in KEYS if key[-1] == "file"), MOTOR_EFFICIENCY, FUEL_CELL_EFFICIENCY)
 
 # Ways to say one thing. A layer may use one of them, which displaces the rest from earlier layers.
@@ -123,6 +125,8 @@ def _merge(values: Values, changes: Mapping[str, object], layer: Layer, table: K
             _merge(values[name], value, layer, path)
         elif isinstance(value, str) and path in _FILE_KEYS:
             values[name] = layer.file(value)
+        elif isinstance(value, str) and path == CONTROLLER_KIND and layer.text:
+            values[name] = anchored(value, layer.folder)
         else:
             values[name] = value
 

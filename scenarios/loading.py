@@ -4,18 +4,20 @@ import logging
 import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
 import numpy as np
 
 from .bundled import bundled_files
+from .checks import idle_keys
 from .errors import InputError
 from .events import Timed
 from .files import decode, read_bytes
 from .keys import KEYS
 from .layers import Layer, Values
 from .limits import MAX_BASES
+from .reading import Doubt
 from .resolving import Resolution
 from .scenario import Scenario
 from .section import Section
@@ -35,8 +37,8 @@ _DATA_SUFFIXES = (".csv", ".tsv", ".xlsx", ".json", ".yaml", ".yml", ".gpx")
 def load(source: Source, overrides: Mapping[str, object] | None = None) -> Scenario:
     """The scenario in a TOML file or of a bundled name, with `overrides` by dotted key.
 
-    Raises `InputError`, which names the file, the place and the fix. Whatever a file holds that
-    has no effect is logged as a warning.
+    Raises `InputError`, which names the file, the place and the fix. Whatever was ignored,
+    assumed or overridden in a way that could change the result is logged as a warning.
     """
     return _announced(resolve(source, overrides))
 
@@ -49,7 +51,7 @@ def resolve(source: Source, overrides: Mapping[str, object] | None = None) -> Re
 def with_overrides(scenario: Scenario, overrides: Mapping[str, object]) -> Scenario:
     """A checked copy of `scenario` with `overrides` by dotted key. None restores a default."""
     layers = [Layer(scenario.name, values_of(scenario)), *_override_layers(overrides)]
-    return _announced(Resolution(layers))
+    return _announced(Resolution(layers), known=idle_keys(scenario))
 
 
 def parse_override(text: str) -> tuple[str, object]:
@@ -150,16 +152,22 @@ def _parsed(text: str, name: str) -> Values:
     return values
 
 
-def _announced(resolution: Resolution) -> Scenario:
+def _announced(resolution: Resolution, known: Collection[str] = ()) -> Scenario:
+    """Warn of the doubts that are not `known` already. `hydrail check` lists all else too."""
     for account in resolution.accounts:
-        # A lost column matters more than a title or a licence.
-        if ignored := sorted(account.ignored, key=lambda entry: "column" not in entry):
-            named, more = ignored[:_NAMED_IN_NOTICE], len(ignored) - _NAMED_IN_NOTICE
-            if more > 0:
-                named.append(f"and {more} more, which hydrail check lists")
+        if ignored := _doubts(account.ignored, known):
             where = f" in {account.file}" if account.file else ""
-            _log.warning("Ignored%s: %s", where, "; ".join(named))
+            _log.warning("Ignored%s: %s", where, "; ".join(ignored))
+        for doubt in _doubts(account.understood, known):
+            _log.warning("%s%s", f"{account.file}: " if account.file else "Note: ", doubt)
     return resolution.scenario
+
+
+def _doubts(notes: Iterable[str], known: Collection[str]) -> list[str]:
+    doubts: list[str] = [note for note in notes if isinstance(note, Doubt) and note not in known]
+    if (more := len(doubts) - _NAMED_IN_NOTICE) > 1:
+        doubts[_NAMED_IN_NOTICE:] = [f"and {more} more, which hydrail check lists"]
+    return doubts
 
 
 def _override_layers(overrides: Mapping[str, object]) -> list[Layer]:

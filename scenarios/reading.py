@@ -4,6 +4,22 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 
+class Doubt(str):
+    """A note on something that could change the result. Every command warns of it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Clock:
+    """What a file's clock shows when its times are at 0 s."""
+
+    text: str
+    seconds: tuple[float, ...]
+    """From midnight, or with a date from the calendar's start: one for each way to read that."""
+    is_dated: bool
+    zone_s: float | None
+    """How far it is ahead of UTC, if the file says."""
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Reading:
     """Keys for the scenario table that named the file, and an account of how they were found."""
@@ -18,3 +34,7 @@ class Reading:
     """Where in the file a value came from, as in `("points", 3): "row 7"`."""
     stops: tuple[tuple[str, float], ...] | None = None
     """From a timetable that places its own stops: names and positions, both ends included."""
+    clock: Clock | None = None
+    """From a timetable or weather with clock times."""
+    track: str | None = None
+    """The id of a TTOBench track, or of the track that a journey was written for."""

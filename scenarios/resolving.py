@@ -2,22 +2,25 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
 from .blame import blamed
 from .bundled import PRESETS
 from .checks import check_scenario, check_stretches, idle_keys
-from .faults import KeyFaultError, validated
+from .faults import KeyFaultError, shown, validated
 from .keys import KeyPath, dotted
 from .layers import Layer, Values, merged, rank, tier, value_at
+from .reading import Doubt
 from .round_trips import unrolled
 from .scenario import Scenario
 from .shaping import Placement, Shape, shaped
 from .sizes import check_lists, check_station_count
-from .sources import TIMETABLE_FILE, Account, Source, read_files
-from .spelling import suggestion
+from .sources import ROUTE_FILE, TIMETABLE_FILE, WEATHER_FILE, Account, Source, read_files
+from .spelling import folded, suggestion
 from .station_checks import check_gaps
 from .time_checks import check_passing_places
 from .timetable import Timetable, times_at_stations
+from .weather_clock import aligned
 
 _ROUTES = (("route", "preset"), ("route", "file"), ("route", "points"))
 _CUTS = (("route", "from_station"), ("route", "to_station"))
@@ -55,8 +58,9 @@ class Resolution:
             if trips := self.as_written.timetable.round_trips:
                 self._placement.trip_m = self.as_written.route.length_m
                 self._own.understood.append(f"the route is unrolled into {2 * trips} trips")
+            self._align_weather()
             check_scenario(self.scenario)
-        self._own.understood += idle_keys(self.scenario)
+        self._own.understood += map(Doubt, idle_keys(self.scenario))
 
     @property
     def accounts(self) -> list[Account]:
@@ -86,10 +90,20 @@ class Resolution:
         check_station_count(len(scenario.route.stations))
         check_stretches(scenario.route)
         check_passing_places(scenario)
-        journey = self._sources.get(TIMETABLE_FILE)
+        track, journey = self._sources.get(ROUTE_FILE), self._sources.get(TIMETABLE_FILE)
+        _note_limits(scenario, track)
+        _note_track(journey, track)
         scenario = shaped(scenario, shape, journey, self._placement, self._own)
         check_gaps(scenario.route)
-        return _with_one_due_time(scenario, self._layers)
+        return _with_one_due_time(scenario, self._layers, journey)
+
+    def _align_weather(self) -> None:
+        if file := self._sources.get(WEATHER_FILE):
+            journey = self._sources.get(TIMETABLE_FILE)
+            clock = journey.reading.clock if journey else None
+            change = {"weather": aligned(self.scenario, file, clock, self._placement.start_s)}
+            self.scenario = self.scenario.model_copy(update=change)
+            self.as_written = self.as_written.model_copy(update=change)
 
     def _drop_lapsed(self, values: Values) -> None:
         for path, successors, reason in _LAPSES:
@@ -98,7 +112,7 @@ class Resolution:
                 del values[str(path[0])][path[1]]
                 self._lapsed.append(path)
                 if given and reason:
-                    self._own.ignored.append(f"{dotted(path)}: {reason}")
+                    self._own.ignored.append(Doubt(f"{dotted(path)}: {reason}"))
 
     @contextmanager
     def _blaming(self) -> Iterator[None]:
@@ -121,7 +135,28 @@ def _expand_presets(values: Values) -> None:
         values[table] = {**presets[name], **values[table]}
 
 
-def _with_one_due_time(scenario: Scenario, layers: Sequence[Layer]) -> Scenario:
+def _note_limits(scenario: Scenario, track: Source | None) -> None:
+    route = scenario.route
+    if track and not (route.speed_limit_kmh or route.points[0].speed_limit_kmh):
+        speed = f"the train's top speed, {scenario.train.max_speed_kmh:g} km/h"
+        fix = "where the file gives no limit; set route.speed_limit_kmh"
+        track.account.understood.append(Doubt(f"assumed: {speed}, {fix}"))
+
+
+def _note_track(journey: Source | None, track: Source | None) -> None:
+    """A route in another format has no id, and goes by the name of its file."""
+    if not journey or (wanted := journey.reading.track) is None:
+        return
+    name = track and (track.reading.track or Path(track.account.file).stem)
+    if not name or folded(name) != folded(wanted):
+        route = f"the route is {shown(name)}" if name else "route.file names none"
+        problem = f"it was written for the track {shown(wanted)}, but {route}"
+        journey.account.understood.append(Doubt(problem))
+
+
+def _with_one_due_time(
+    scenario: Scenario, layers: Sequence[Layer], journey: Source | None
+) -> Scenario:
     """An arrival at the last station rivals a journey time or margin. The later layer wins."""
     timetable = scenario.timetable
     *_, last = times_at_stations(scenario.route, timetable)
@@ -131,6 +166,9 @@ def _with_one_due_time(scenario: Scenario, layers: Sequence[Layer]) -> Scenario:
     listed = rank(layers, ("timetable", "file"), ("timetable", "stations"))
     overall = rank(layers, *(("timetable", name) for name in rivals))
     if overall > listed:
+        if journey:
+            note = f"the scenario's journey time or margin overrides the arrival at {last.station}"
+            journey.account.understood.append(Doubt(note))
         stations = (*timetable.stations[:-1], last.model_copy(update={"arrival_s": None}))
         timetable = timetable.model_copy(update={"stations": stations})
     elif overall < listed:

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from .faults import KeyFaultError
+from .reading import Doubt
 from .route import Route
 from .scenario import Scenario
 from .sources import Account, Source
 from .spelling import folded, suggestion
 from .station_checks import check_listed, fits
-from .timetable import StationTimes, Timetable
+from .timetable import StationTimes, Timetable, times_at_stations
 from .trip import Trip, seen_from_the_end
 
 # A journey's stop this near a station is that station.
@@ -27,12 +28,14 @@ class Shape(NamedTuple):
 
 @dataclass(slots=True)
 class Placement:
-    """Where the route as driven lies on the route as given."""
+    """Where the route as driven lies on the route and in the timetable as given."""
 
     origin_m: float = 0.0
     direction: int = 1
     trip_m: float | None = None
     """The length of each of several trips."""
+    start_s: float | None = 0.0
+    """When the journey starts in the timetable as given. None if a cut leaves that open."""
 
     def given_m(self, driven_m: float) -> float:
         if self.trip_m:
@@ -58,9 +61,11 @@ def shaped(
     if shape.from_station is not None or shape.to_station is not None:
         first, last = _ends(route, shape)
         origin_m = placement.given_m(route.stations[first][1])
-        route, timetable = _cut(route, timetable, first, last, account)
+        route, timetable, placement.start_s = _cut(route, timetable, first, last, account)
         placement.origin_m = origin_m
     check_listed(route, timetable)
+    if journey and journey.reading.clock:
+        _note_untimed(route, timetable, journey.account)
     return scenario.model_copy(update={"route": route, "timetable": timetable})
 
 
@@ -122,7 +127,8 @@ def _reversed(
             "the timetable is for the other direction, and has no last arrival to mirror its times "
             "about; give timetable.journey_time_s, or list the stations in the order of travel",
         )
-    account.understood.append("the timetable is for the other direction, so its times are mirrored")
+    mirrored = "the timetable is for the other direction, so its times are mirrored"
+    account.understood.append(Doubt(mirrored) if trip.has_times else mirrored)
     return back, trip.mirrored(top_speed_kmh, due_s).written_into(timetable)
 
 
@@ -150,7 +156,8 @@ def _ends(route: Route, shape: Shape) -> tuple[int, int]:
 
 def _cut(
     route: Route, timetable: Timetable, first: int, last: int, account: Account
-) -> tuple[Route, Timetable]:
+) -> tuple[Route, Timetable, float | None]:
+    """The part between two stations, and the time of the departure from the first."""
     check_listed(route, timetable)
     whole = Trip.of(route, timetable)
     part = whole.cut(first, last)
@@ -159,10 +166,20 @@ def _cut(
         f"the route is cut from {origin} to {terminus}: "
         f"{from_m:.10g} to {to_m:.10g} m of {route.length_m:.10g}"
     )
-    if first and (start_s := whole.calls[first].departure_s):
+    if start_s := whole.calls[first].departure_s if first else 0.0:
         restart = f"the clock starts at the departure from {origin}, {start_s:.10g} s"
         account.understood.append(f"{restart} into the timetable")
-    return part.route, part.written_into(timetable)
+    return part.route, part.written_into(timetable), start_s
+
+
+def _note_untimed(route: Route, timetable: Timetable, account: Account) -> None:
+    """A printed timetable leaves out the stations that its train passes."""
+    _, *between, _ = times_at_stations(route, timetable)
+    if names := [x.station for x in between if x == StationTimes(station=x.station)]:
+        more = f" and {len(names) - 1} more" if names[1:] else ""
+        fix = "to pass a station, take its name off the route"
+        note = f"the train also stops at {names[0]}{more}, with no time given; {fix}"
+        account.understood.append(Doubt(note))
 
 
 class _Names:

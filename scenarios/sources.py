@@ -8,7 +8,7 @@ from .errors import InputError
 from .faults import KeyFaultError
 from .keys import KEYS, KeyPath, dotted
 from .layers import FUEL_CELL_EFFICIENCY, MOTOR_EFFICIENCY, Layer, Values, tier, value_at
-from .reading import Reading
+from .reading import Doubt, Reading
 from .section import Section
 from .spelling import either
 
@@ -111,6 +111,7 @@ def _read_table(key: KeyPath, path: Path, sheet: str | None) -> Reading:
 
 def _take(source: Source, values: Values, layers: Sequence[Layer]) -> None:
     """A file overrides the keys of earlier sources, and yields to those beside or after it."""
+    overridden = []
     for path, value in _by_key(source.reading.values, source.key[:-1]):
         table = values
         for name in path[:-1]:
@@ -119,10 +120,15 @@ def _take(source: Source, values: Values, layers: Sequence[Layer]) -> None:
         if name not in table or tier(layers, path) < tier(layers, source.key):
             table[name] = value
             source.taken.append(path)
+            if source.key[-1] == "efficiency" and path != source.key:
+                source.account.understood.append(Doubt(f"it also sets {dotted(path)} to {value}"))
             continue
-        source.account.understood.append(f"{dotted(path)} is overridden by the scenario")
+        if table[name] != value:
+            overridden.append(dotted(path))
         if isinstance(value, dict) and isinstance(table[name], dict) and name != "efficiency":
             table[name] = value | table[name]
+    if overridden:
+        source.account.understood.append(Doubt(f"the scenario overrides {', '.join(overridden)}"))
 
 
 def _by_key(values: Mapping[str, object], table: KeyPath) -> Iterator[tuple[KeyPath, object]]:

@@ -14,3 +14,4 @@ KILO = 1e3
 KMH = 1 / 3.6
 KWH = 3.6e6
 HOUR = 3600.0
+DAY = 24 * HOUR

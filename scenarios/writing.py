@@ -6,6 +6,7 @@ from pathlib import Path
 
 import tomlkit
 
+from .controllers import anchored
 from .errors import InputError
 from .events import KINDS, Timed
 from .keys import EVENTS, KEYS, TABLES, Key, KeyPath, dotted, event_keys, keys_in
@@ -23,8 +24,12 @@ _PREFACE = (
 
 
 def to_toml(scenario: Scenario) -> str:
-    """The scenario in full, with no preset or file in it. `load` gives it back unchanged."""
+    """The scenario in full, with no preset or file in it. `load` gives it back unchanged.
+
+    A controller's file gets its whole path, as this text may be stored in any folder.
+    """
     values = values_of(scenario)
+    values["controller"]["kind"] = anchored(scenario.controller.kind, Path())
     events = values.pop("events")
     lines = []
     for table in TABLES:
@@ -45,11 +50,13 @@ def commented_copy(name_or_path: Source) -> str:
     values.pop("base", None)
     for path in resolution.void_keys:
         (value_at(values, path[:-1]) or {}).pop(path[-1], None)
-    if not _says_the_same(values, resolution):
-        # One file cannot hold two rival times for the last station, and so needs the outcome.
-        values["timetable"] = resolved["timetable"]
-        if not _says_the_same(values, resolution):
-            values["route"] = resolved["route"]
+    # One file cannot hold two rival times for the last station, and so needs the outcome.
+    # With the timetable's file go the clock for the weather, and perhaps the stops.
+    clocked = ["weather"] * (value_at(values, ("weather", "file")) is not None)
+    for name in ("timetable", *clocked, "route"):
+        if _says_the_same(values, resolution):
+            break
+        values[name] = resolved[name]
     lines = list(_PREFACE)
     for table in TABLES:
         if table:

@@ -126,23 +126,29 @@ class Journey:
         missed = int(np.argmax(plan.lateness_s > _ON_TIME_S))
         node, due_s = horizon.timed_nodes[missed], horizon.latest_s[missed]
         name = place_name(self._briefing, horizon.positions_m[node])
-        if node == horizon.stages:
-            cause = (
-                f"the train is due at {name} after {due_s:.0f} s, but the least possible "
-                f"time is {least_s:.0f} s. Raise timetable.journey_time_s above that"
-            )
+        is_end, best_s = node == horizon.stages, plan.times_s[node]
+        verb = "due at" if horizon.lengths_m[node - 1] else "due to leave"
+        cause = f"the train is {verb} {name} after {due_s:.0f} s, but "
+        if is_end:
+            cause += f"the least possible time is {least_s:.0f} s"
+            fix = "Raise timetable.journey_time_s, or the timetable's last arrival, above that"
         else:
-            verb = "due at" if horizon.lengths_m[node - 1] else "due to leave"
-            cause = (
-                f"the train is {verb} {name} after {due_s:.0f} s, but cannot before "
-                f"{plan.times_s[node]:.0f} s. Make that time later. The least possible time "
-                f"for the whole journey is {least_s:.0f} s"
-            )
+            cause += f"the earliest possible is {best_s:.0f} s"
+            fix = f"Make it due later. The whole journey takes at least {least_s:.0f} s"
         waits = np.flatnonzero(plan.times_s[horizon.timed_nodes] < horizon.earliest_s + _ON_TIME_S)
         if len(waits := waits[waits < missed]):
-            held = place_name(self._briefing, horizon.positions_m[horizon.timed_nodes[waits[-1]]])
-            cause += f". It may not leave {held} before {horizon.earliest_s[waits[-1]]:.0f} s"
-        return ImpossibleTimetableError(f"The timetable cannot be kept: {cause}.", least_s)
+            held, free_s = horizon.timed_nodes[waits[-1]], horizon.earliest_s[waits[-1]]
+            gap_m = horizon.positions_m[node] - horizon.positions_m[held]
+            verb = "reach" if horizon.lengths_m[held - 1] else "leave"
+            cause += (
+                f". It may not {verb} {place_name(self._briefing, horizon.positions_m[held])} "
+                f"before {free_s:.0f} s, which leaves {due_s - free_s:.0f} s for {gap_m:.0f} m "
+                f"that take {(least_s if is_end else best_s) - free_s:.0f} s"
+            )
+            fix = "Make that time earlier, or the due time later"
+            if not is_end:
+                fix += f". The whole journey takes at least {least_s:.0f} s"
+        return ImpossibleTimetableError(f"The timetable cannot be kept: {cause}. {fix}.", least_s)
 
     def _require_passing_speeds(self, plan: Plan) -> None:
         horizon = plan.problem.horizon

@@ -7,7 +7,7 @@ from ..errors import InputError
 from ..faults import KeyFaultError, validated
 from ..files import decode_export
 from ..keys import KeyPath
-from ..reading import Reading
+from ..reading import Doubt, Reading
 from ..section import Section
 
 _LONGEST_QUOTE = 60
@@ -44,12 +44,16 @@ class Account:
     def assume(self, what: str) -> None:
         self.understood.append(f"assumed: {what}")
 
+    def doubt(self, what: str) -> None:
+        """An assumption that not every file of this format needs, and that changes the result."""
+        self.understood.append(Doubt(f"assumed: {what}"))
+
     def decoded(self, content: bytes) -> str:
         text, encoding = decode_export(content, str(self.path))
         if not text.strip():
             raise self.error("the file is empty; check the path")
         if encoding != "UTF-8":
-            self.understood.append(f"encoding: {encoding}")
+            self.understood.append(encoding if isinstance(encoding, Doubt) else f"in {encoding}")
         return text
 
     def choose(self, noun: str, names: Sequence[Sequence[str]], select: str | None) -> int:
@@ -79,6 +83,7 @@ class Account:
         section: type[Section],
         values: Mapping[str, object],
         stops: tuple[tuple[str, float], ...] | None = None,
+        track: str | None = None,
     ) -> Reading:
         """The result, once `values` have passed as keys of `section`."""
         try:
@@ -94,4 +99,5 @@ class Account:
             ignored=tuple(dict.fromkeys(self.ignored)),
             places=self.places,
             stops=stops,
+            track=track,
         )

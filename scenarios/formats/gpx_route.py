@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..reading import Reading
+from ..reading import Doubt, Reading
 from ..route import MAX_LENGTH_M, Route
 from ..units import KILO, Floats
 from . import gpx, smoothing
@@ -87,7 +87,7 @@ def _course(account: Account, line: Line) -> Polyline:
     if course.length_m > MAX_LENGTH_M:
         raise account.error(f"longer than the limit of {MAX_LENGTH_M / KILO:,.0f} km; shorten it")
     if gaps_m[widest] > _NOTABLE_GAP_M:
-        account.assume(f"straight lines between points, the longest of {gap}")
+        account.doubt(f"straight lines between points, the longest of {gap}")
     segment = np.cumsum([point.starts_segment for point in line.points])[course.corners]
     turns = course.turns_back()
     for turn in turns:
@@ -98,7 +98,7 @@ def _course(account: Account, line: Line) -> Polyline:
             raise account.error(f"{problem}; {fix}", f"line {corners[turn].line}")
     if len(turns):
         places = listed(f"{course.corners_m[turn]:.0f} m" for turn in turns)
-        account.assume(f"the train runs straight on where the line turns back, at {places}")
+        account.doubt(f"the train runs straight on where the line turns back, at {places}")
     return course
 
 
@@ -130,10 +130,10 @@ def _profile(
         f"{places_m[worst]:.0f} m"
     )
     if capped_m := np.diff(bends_m)[gradients > 0.999 * smoothing.STEEPEST_GRADIENT].sum():
-        account.assume(f"no gradient is above {steepest}, a bound that holds for {capped_m:.0f} m")
+        account.doubt(f"no gradient is above {steepest}, a bound that holds for {capped_m:.0f} m")
     bare_m = np.diff([0.0, *places_m, course.length_m])
     if not known.all() and bare_m.max() > _NOTABLE_GAP_M:
-        account.assume(f"an even line where heights are missing, for up to {bare_m.max():.0f} m")
+        account.doubt(f"an even line where heights are missing, for up to {bare_m.max():.0f} m")
     return bends_m, profile_m
 
 
@@ -163,15 +163,15 @@ def _stations(account: Account, named: Sequence[Point], course: Polyline) -> dic
         position_m = ends_m[0] if ends_m else round(along_m, 1)
         rivals = [s for at, s in stations.items() if abs(at - position_m) < _STATION_SPACING_M]
         if offset_m > STATION_REACH_M:
-            account.ignored.append(f"{title}, {offset_m:,.0f} m from the line")
+            account.ignored.append(Doubt(f"{title}, {offset_m:,.0f} m from the line"))
         elif rivals:
             near = f"within {_STATION_SPACING_M:g} m of {quoted(rivals[0].name)}"
-            account.ignored.append(f"{title}, {near}")
+            account.ignored.append(Doubt(f"{title}, {near}"))
         else:
             stations[position_m] = point
             if others:
                 passes = listed(f"{at:.0f} m" for _, at in others)
-                account.assume(f"no stop where the line passes {title} again, at {passes}")
+                account.doubt(f"no stop where the line passes {title} again, at {passes}")
     if stations:
         places = (f"{quoted(stations[at].name)} at {at:.0f} m" for at in sorted(stations))
         account.understood.append(f"{counted(len(stations), 'station')}: {listed(places)}")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 
 from ..errors import InputError
+from ..reading import Doubt
 from .account import Account, listed, quoted
 
 # Far above any real quantity, and far enough below overflow for products of several.
@@ -14,6 +15,7 @@ _LARGEST = 1e12
 _NUMBER = re.compile(r"[-+]?((0|[1-9][0-9]*)(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _NULLS = ("", "~", "null", "Null", "NULL")
 _SLIP_LIKENESS = 0.8
+_DESCRIPTIVE = {"uuid", "description", "comment", "note", "notes", "source", "license", "licence"}
 
 
 def folded(word: str) -> str:
@@ -61,7 +63,10 @@ class Node:
         raise self.error(f"{key!r} is missing here; add it")
 
     def expect(self, used: Sequence[str], unused: Sequence[str] = ()) -> None:
-        """Note all but the `used` keys as ignored, and refuse one that is `used` but misspelt."""
+        """Note all but the `used` keys as ignored, and refuse one that is `used` but misspelt.
+
+        The format has the `unused` keys too. Any other is a doubt, unless it only describes.
+        """
         table = self.table()
         wanted, known = {folded(key): key for key in used}, set(map(folded, unused))
         absent = [key for key in wanted if key not in table]
@@ -70,9 +75,11 @@ class Node:
             if key not in known and (near := get_close_matches(key, absent, 1, _SLIP_LIKENESS)):
                 meant = wanted[near[0]]
                 raise node.error(f"{quoted(node.key)} is unknown; did you mean {meant!r}?")
-        if others:
-            under = f" under {quoted(self.label)}" if self.label else ""
-            self.account.ignored.append(listed(quoted(n.key) for n in others.values()) + under)
+        under = f" under {quoted(self.label)}" if self.label else ""
+        harmless = others if folded(self.key) == "metadata" else known | _DESCRIPTIVE
+        for kind in (str, Doubt):
+            if keys := [n.key for k, n in others.items() if (k in harmless) == (kind is str)]:
+                self.account.ignored.append(kind(listed(map(quoted, keys)) + under))
 
     def items(self, least: int = 0) -> "list[Node]":
         if not isinstance(self.content, list):

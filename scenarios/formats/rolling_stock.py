@@ -142,7 +142,7 @@ def _braking(
         account.understood.append(f"a_braking as the greatest deceleration, {rate:g} m/s²")
     else:
         rate = _PASSENGER_BRAKING_MPS2 if passengers else _FREIGHT_BRAKING_MPS2
-        account.assume(f"braking at {rate:g} m/s², as in TrainRuns.jl with no a_braking")
+        account.doubt(f"braking at {rate:g} m/s², as in TrainRuns.jl with no a_braking")
     per_kg = _BRAKE_RESERVE * factor * rate + _BRAKE_DESCENT * _STANDARD_GRAVITY_MPS2
     force_kn = math.ceil(mass_kg * per_kg / KILO)
     account.assume(f"a brake force of {force_kn} kN, ample for that deceleration")

@@ -20,7 +20,7 @@ def read(root: Node, select: str | None) -> Reading:
     root.expect(("schema", "schema_version", "paths"))
     paths = root["paths"].items(least=1)
     path = paths[account.choose("path", [names_of(path) for path in paths], select)]
-    path.expect(("id", "name", "characteristic_sections"))
+    path.expect(("id", "name", "characteristic_sections"), ["points_of_interest"])
     sections = [_section(row, version) for row in path["characteristic_sections"].items(least=2)]
     mileage = _mileage([position for position, _, _ in sections])
     places, limits, gradients = {}, {}, {}
@@ -42,7 +42,7 @@ def read(root: Node, select: str | None) -> Reading:
         account.understood.append(f"positions counted from the first, {mileage[0]:.10g} m")
     account.assume("the path's resistance is all gradient, and heights start at 0 m")
     if 0 not in gradients:
-        account.assume("a level line until the first resistance")
+        account.doubt("a level line until the first resistance")
     if 0 not in limits:
         account.assume("the scenario's speed limit until the first speed")
     return account.reading(Route, {"points": route_points(account, places, gradients, limits, {})})

@@ -64,7 +64,7 @@ def read(root: Node) -> Reading:
         stations.append({"station": first.name, **times})
         stops.append((first.name, first.position_m))
     if track := root["metadata"].get("associated track"):
-        account.assume(f"the route is the track that it was written for, {quoted(track.text())}")
+        account.understood.append(f"for the track {quoted(track.text())}")
     account.understood.append(
         f"{counted(len(stops), 'stop')} and {counted(len(passing), 'passing point')} from "
         f"{stops[0][1]:.10g} to {stops[-1][1]:.10g} m, each named after its first row"
@@ -72,7 +72,7 @@ def read(root: Node) -> Reading:
     if any("dwell_s" in station for station in stations):
         account.understood.append("least dwells from the latest arrival to the earliest departure")
     values = {"stations": stations, "passing_points": passing}
-    return account.reading(Timetable, values, tuple(stops))
+    return account.reading(Timetable, values, tuple(stops), track.text() if track else None)
 
 
 def _point(row: list[Cell], number: int) -> _Point:

@@ -28,7 +28,7 @@ _USED = ("metadata", "altitude", "stops", "speed limits", "gradients", "curvatur
 def read(root: Node) -> Reading:
     account = root.account
     note_ttobench_metadata(root, Kind.TRACK)
-    root.expect(_USED)
+    root.expect(_USED, ["ETCS braking data"])
     stop_cells = series(root["stops"], METRES, least=2)
     stops = _positions(stop_cells, MAX_LENGTH_M, "the limit on a route's length")
     length_m = stops[-1]
@@ -57,8 +57,10 @@ def read(root: Node) -> Reading:
             f"{counted(len(stops) - 2, 'stop')} between the ends, named from 'Stop 1' on"
         )
     if not gradients:
-        account.assume("a level line, as no gradients are given")
-    return account.reading(Route, {"points": points, "curves": curves, "tunnels": tunnels})
+        account.doubt("a level line, as no gradients are given")
+    values = {"points": points, "curves": curves, "tunnels": tunnels}
+    name = root["metadata"].get("id")
+    return account.reading(Route, values, track=name.text() if name else None)
 
 
 def _positions(cells: list[Cell], most_m: float, what: str, from_zero: bool = True) -> list[float]:

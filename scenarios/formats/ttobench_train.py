@@ -81,13 +81,14 @@ _MOTOR = {
     "efficiency reg brake": _Field("regeneration_efficiency", SHARE, _efficiency, is_optional=True),
 }
 # The format defines these as 0 where a file leaves them out.
+_UNUSED = ("num seats", "num coaches", "ETCS braking data")
 _ZERO_IF_ABSENT = ("rho", "max pn braking force")
 
 
 def read(root: Node) -> Reading:
     account = root.account
     note_ttobench_metadata(root, Kind.TRAIN)
-    root.expect(("metadata", "tunnel resistance", *_VEHICLE, *_MOTOR))
+    root.expect(("metadata", "tunnel resistance", *_VEHICLE, *_MOTOR), _UNUSED)
     values: dict[str, Any] = _values(root, _VEHICLE)
     motor = values["motor"] = _values(root, _MOTOR, "motor")
     if motor["regeneration_power_kw"] == 0:

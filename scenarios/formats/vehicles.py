@@ -57,7 +57,7 @@ def vehicle(node: Node, in_passenger_train: bool) -> Vehicle:
     def number(key: str, default: float, least: float = 0.0, most: float = KILO) -> float:
         if given := node.get(key):
             return given.number(least, most)
-        node.account.assume(f"{key} of {default:g} for {quoted(node['id'].text())}")
+        node.account.doubt(f"{key} of {default:g} for {quoted(node['id'].text())}")
         return default
 
     tonnes, load = node["mass"].positive(), node.get("load_limit")

@@ -2,29 +2,25 @@
 
 import re
 from collections.abc import Sequence
-from datetime import UTC, datetime
 from enum import Enum
 from typing import NamedTuple
 
 from ..faults import shown
-from ..units import HOUR
+from ..reading import Clock
+from ..units import DAY, HOUR
+from .dates import Calendar, not_a_date
+from .headers import squashed
 from .measures import DURATIONS, HOURS_MINUTES, MINUTES_SECONDS
 from .numbers import Numbers, plain
 from .table import Cell, Column, Table
 
-DAY = 24 * HOUR
 LONGEST_STEP_OVER_MIDNIGHT_H = 6
 
 _CLOCK = re.compile(
     r"(?P<first>\d{1,4}):(?P<second>[0-5]\d)(?::(?P<third>[0-5]\d(?:[.,]\d+)?)|(?P<half> ?½))?"
-    r"(?: ?(?P<noon>[ap])\.?m\.?)?",
+    r"(?: ?(?P<noon>[ap])(?:\.?m\.?)?| Uhr)?",
     re.IGNORECASE | re.ASCII,
 )
-_ISO_DATE = re.compile(r"(\d{4})[-/](\d\d?)[-/](\d\d?)(?:[T ](.+?)(Z|[-+]\d\d:?\d\d)?)?", re.ASCII)
-_DOTTED_DATE = re.compile(r"(\d\d?)\.(\d\d?)\.(\d{4})(?: (.+))?", re.ASCII)
-_NAMED_DATE = re.compile(r"(\d\d?)[- ]([A-Za-z]{3})[a-z]*[- ](\d{4})(?: (.+))?", re.ASCII)
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_OTHER_DATE = re.compile(r"\d+[-/]\w+[-/]\d+\b.*")
 
 
 class Kind(Enum):
@@ -38,17 +34,37 @@ class Moment(NamedTuple):
     cell: Cell
     kind: Kind
     seconds: float
+    """In UTC, if the cell names a zone."""
+    zone_s: float = 0.0
+    swapped_s: float = 0.0
+    """How much later it is if the day and the month may be, and are, the other way round."""
+
+    def clock(self) -> Clock | None:
+        if self.kind is Kind.ELAPSED:
+            return None
+        has_zone = self.kind is Kind.ZONED or squashed(self.cell.column).endswith(("utc", "gmt"))
+        shown_s = self.seconds + self.zone_s
+        return Clock(
+            self.cell.text,
+            seconds=(shown_s, shown_s + self.swapped_s) if self.swapped_s else (shown_s,),
+            is_dated=self.kind is not Kind.CLOCK,
+            zone_s=self.zone_s if has_zone else None,
+        )
+
+
+def is_clock_time(text: str) -> bool:
+    return bool(_CLOCK.fullmatch(plain(text)))
 
 
 def moments(table: Table, column: Column, meaning: str) -> list[Moment | None]:
-    numbers, kinds = Numbers(table, column), {}
+    numbers, calendar, found = Numbers(table, column), Calendar(table), {}
 
     def read(cell: Cell) -> float:
-        kinds[cell.row], seconds = _moment(numbers, cell)
-        return seconds
+        found[cell.row] = moment(numbers, calendar, cell)
+        return found[cell.row].seconds
 
-    values = zip(column.cells, numbers.all(meaning, read), strict=True)
-    return [None if at is None else Moment(cell, kinds[cell.row], at) for cell, at in values]
+    numbers.all(meaning, read)
+    return [found.get(cell.row) for cell in column.cells]
 
 
 def durations(table: Table, column: Column, meaning: str) -> list[float | None]:
@@ -73,13 +89,24 @@ def common_kind(times: Sequence[Moment]) -> Kind:
             other = f"{first.cell.text} on row {first.cell.row} is {first.kind.value}"
             problem = f"{time.cell.text} is {time.kind.value}, but {other}"
             raise time.cell.error(f"{problem}; write them all in one way")
+    _check_noon([time.cell for time in times])
     return first.kind
+
+
+def _check_noon(cells: Sequence[Cell]) -> None:
+    """Beside "9:38 pm", "9:30" may be in either half of the day."""
+    clocks = [(cell, found) for cell in cells if (found := _CLOCK.fullmatch(plain(cell.text)))]
+    if marked := next((cell for cell, clock in clocks if clock["noon"]), None):
+        for cell, clock in clocks:
+            if not clock["noon"] and 1 <= int(clock["first"]) <= 12:
+                problem = f"{cell.text} has no am or pm, but {marked.text} on row {marked.row} has"
+                raise cell.error(f"{problem}; write them all in one way")
 
 
 def in_sequence(table: Table, times: Sequence[Moment]) -> list[float]:
     """The seconds of times that follow one another. A clock may pass midnight between two."""
     values: list[float] = []
-    for index, (cell, kind, seconds) in enumerate(times):
+    for index, (cell, kind, seconds, *_) in enumerate(times):
         before = values[-1] if values else seconds
         if kind is Kind.CLOCK and seconds < DAY:
             seconds += before // DAY * DAY
@@ -95,29 +122,30 @@ def in_sequence(table: Table, times: Sequence[Moment]) -> list[float]:
     return values
 
 
-def _moment(numbers: Numbers, cell: Cell) -> tuple[Kind, float]:
-    text = plain(cell.text)
-    if clock := _CLOCK.fullmatch(text):
+def moment(numbers: Numbers, calendar: Calendar, cell: Cell) -> Moment:
+    if clock := _CLOCK.fullmatch(plain(cell.text)):
         if not clock["third"] and numbers.unit in DURATIONS:
             fix = "write a number or h:mm:ss, or take the unit out of the column's title"
             raise cell.error(f"{cell.text} is not a number; {fix}")
-        kind = Kind.ELAPSED if numbers.unit is MINUTES_SECONDS else Kind.CLOCK
-        return kind, _clock_seconds(numbers, cell, clock)
-    if date := _ISO_DATE.fullmatch(text):
-        return _dated(numbers, cell, *date.groups())
-    if date := _DOTTED_DATE.fullmatch(text):
-        return _dated(numbers, cell, date[3], date[2], date[1], date[4], None)
-    if (date := _NAMED_DATE.fullmatch(text)) and date[2].lower() in _MONTHS:
-        month = str(_MONTHS.index(date[2].lower()) + 1)
-        return _dated(numbers, cell, date[3], month, date[1], date[4], None)
-    if _OTHER_DATE.fullmatch(text):
-        problem = f"{shown(cell.text)} does not say which is the day, the month and the year"
-        raise cell.error(f"{problem}; write it like 2025-03-01 14:05")
-    return Kind.ELAPSED, _elapsed(numbers, cell)
+        is_elapsed = numbers.unit is MINUTES_SECONDS or squashed(cell.column).startswith("elapsed")
+        kind = Kind.ELAPSED if is_elapsed else Kind.CLOCK
+        return Moment(cell, kind, _clock_seconds(numbers, cell, clock))
+    if not (dated := calendar.read(cell)):
+        return Moment(cell, Kind.ELAPSED, _elapsed(numbers, cell))
+    if not (clock := _CLOCK.fullmatch(dated.time)):
+        raise not_a_date(cell)
+    kind, zone_s = Kind.DATED if dated.zone_s is None else Kind.ZONED, dated.zone_s or 0.0
+    seconds = dated.days[0] * DAY + _clock_seconds(numbers, cell, clock) - zone_s
+    return Moment(cell, kind, seconds, zone_s, (dated.days[-1] - dated.days[0]) * DAY)
 
 
 def _elapsed(numbers: Numbers, cell: Cell) -> float:
-    if ":" not in cell.text and numbers.unit not in (HOURS_MINUTES, MINUTES_SECONDS):
+    text = plain(cell.text)
+    if not numbers.unit and re.fullmatch(r"[\d.,]+", text):  # 1405 and 14.05 may be clock times
+        fix = "write a clock time like 14:05, or add s, min or h to the column's title"
+        raise cell.error(f"{shown(cell.text)} has no unit; {fix}")
+    is_number = re.fullmatch(r"[-+.,]*\d[^:/]*", text)
+    if is_number and numbers.unit not in (HOURS_MINUTES, MINUTES_SECONDS):
         number, unit = numbers.quantity(cell)
         if unit in DURATIONS:
             return unit.convert(number)
@@ -140,24 +168,3 @@ def _clock_seconds(numbers: Numbers, cell: Cell, clock: re.Match[str]) -> float:
     numbers.note("as hours:minutes, or hours:minutes:seconds")
     seconds = 30.0 if clock["half"] else float((clock["third"] or "0").replace(",", "."))
     return first * HOUR + second * 60 + seconds
-
-
-def _dated(
-    numbers: Numbers,
-    cell: Cell,
-    year: str,
-    month: str,
-    day: str,
-    time: str | None,
-    zone: str | None,
-) -> tuple[Kind, float]:
-    problem = f"{shown(cell.text)} is not a date and time; write it like 2025-03-01 14:05"
-    clock = _CLOCK.fullmatch(time or "0:00")
-    try:
-        midnight = datetime.fromisoformat(f"{year}-{month:0>2}-{day:0>2}T00:00{zone or 'Z'}")
-    except ValueError:
-        raise cell.error(problem) from None
-    if not clock:
-        raise cell.error(problem)
-    seconds = (midnight - datetime(2000, 1, 1, tzinfo=UTC)).total_seconds()
-    return Kind.ZONED if zone else Kind.DATED, seconds + _clock_seconds(numbers, cell, clock)

@@ -8,6 +8,7 @@ from contextlib import suppress
 
 from ..errors import InputError
 from ..files import decode_export
+from ..reading import Doubt
 from .grid import (
     HEAD_ROWS,
     MAX_CELLS,
@@ -41,11 +42,13 @@ def read_delimited(content: bytes, name: str, judge: Judge) -> Grid:
         separator = max(_SEPARATORS, key=lambda mark: (_fit(head, mark, judge), head.count(mark)))
     if text.count(separator) + text.count("\n") > MAX_CELLS:
         raise too_many(name, MAX_CELLS, "cells")
+    dialect = f"CSV with {_SEPARATORS[separator]}"
+    notes = (dialect, encoding) if isinstance(encoding, Doubt) else (f"{dialect}; {encoding}",)
     return Grid(
         name=name,
         lines=list(within_limits(_lines(text, separator, name), name)),
         separator=separator,
-        understood=(f"CSV with {_SEPARATORS[separator]}; {encoding}",),
+        understood=notes,
     )
 
 

@@ -6,12 +6,16 @@ from dataclasses import dataclass
 
 from ..errors import InputError
 from ..faults import shown
+from ..reading import Doubt
 from ..spelling import either, nearest
 from .grid import MAX_COLUMNS, Fit, Grid, Line, best_header
 from .headers import UNKNOWN_UNIT, Field, Heading, heading, squashed, unit_named
 from .table import Column, Table, cell_at
 
 _SUMMARY = re.compile(r"((grand )?totals?|sum|summe|gesamt|average|mean) ?:?", re.IGNORECASE)
+_REMARKS = re.compile(
+    r"(remark|note|comment|description|source|platform|id)s?|bemerkung(en)?|kommentar|gleis"
+)
 _NUMERIC = re.compile(r"[-+]?\d[\d.,:]*")
 
 
@@ -49,7 +53,7 @@ def tabulate(grid: Grid, layout: Layout) -> Table:
         cells = [cell_at(grid, line, index, title) for line in lines]
         columns[field] = Column(title, field, unit, cells)
     spare = [field for field in layout.fields if field not in columns]
-    ignored.extend(_unread(header, unused, lines, spare))
+    ignored.extend(_unread(header, unused, lines, layout, spare))
     rows = [line.number for line in lines]
     return Table(grid, header, rows, columns, list(grid.understood), ignored)
 
@@ -165,16 +169,22 @@ def _check_widths(grid: Grid, header: Line, lines: Sequence[Line], least: int) -
 
 
 def _unread(
-    header: Line, unused: Sequence[int], lines: Sequence[Line], spare: Sequence[Field]
+    header: Line,
+    unused: Sequence[int],
+    lines: Sequence[Line],
+    layout: Layout,
+    spare: Sequence[Field],
 ) -> Iterator[str]:
     widest = max(len(line.cells) for line in lines)
     beyond = range(len(header.cells), min(widest, MAX_COLUMNS))
     for index in (*unused, *beyond):
         if title := header.at(index):
-            match = _resembled(title, spare)
-            yield f"column {shown(title)}" + (f"; did you mean {match!r}?" if match else "")
+            is_remark = _REMARKS.fullmatch(squashed(title[:100]))
+            match = None if is_remark or heading(title, layout.fields) else _resembled(title, spare)
+            note = f"column {shown(title)}" + (f" (did you mean {match!r}?)" if match else "")
+            yield note if is_remark else Doubt(note)
         elif index < MAX_COLUMNS and any(line.at(index) for line in lines):
-            yield f"column {index + 1}, which has no title"
+            yield Doubt(f"column {index + 1}, which has no title")
 
 
 def _resembled(title: str, fields: Sequence[Field]) -> str | None:

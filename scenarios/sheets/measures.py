@@ -20,12 +20,12 @@ class Unit:
         return float(f"{round((number - self.zero) * self.factor, 12):.13g}")
 
 
-METRES = Unit("m", "m metre metres meter meters maod masl mamsl")
+METRES = Unit("m", "m metre metres meter meters maod masl mamsl münn münhn müm")
 KILOMETRES = Unit("km", "km kms kilometre kilometres kilometer kilometers", KILO)
 FEET = Unit("ft", "ft foot feet", 0.3048)
 YARDS = Unit("yards", "yd yds yard yards", 0.9144)
 CHAINS = Unit("chains", "ch chain chains", 20.1168)
-MILES = Unit("miles", "mi mile miles", 1609.344)
+MILES = Unit("miles", "mi mile miles decimalmiles milesdecimal", 1609.344)
 MILES_AND_CHAINS = Unit("miles and chains", "mch mich mileschains milesandchains", MILES.factor)
 DISTANCES = (METRES, KILOMETRES, MILES, MILES_AND_CHAINS, CHAINS, YARDS, FEET)
 

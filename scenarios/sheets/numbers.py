@@ -10,8 +10,8 @@ from typing import TypeVar
 from ..faults import shown
 from ..spelling import either
 from .grid import Stored
-from .headers import unit_named
-from .measures import OFTEN_THOUSANDS, Unit
+from .headers import squashed, unit_named
+from .measures import MILES, OFTEN_THOUSANDS, Unit
 from .table import Cell, Column, Table
 
 T = TypeVar("T")
@@ -74,7 +74,8 @@ class Numbers:
         unit = own or self.unit or self._default
         if not unit:
             fix = f"add {either(unit.name for unit in units)} to the column's title"
-            example = f"{self.column.title} ({units[0].name})"
+            is_mileage = squashed(self.column.title).startswith("mile")
+            example = f"{self.column.title} ({(MILES if is_mileage else units[0]).name})"
             raise cell.error(f"{shown(cell.text)} has no unit; {fix}, as in {example!r}")
         self.note(f"in {unit.name}")
         return self.number(cell, parts[1], unit), unit

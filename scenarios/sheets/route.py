@@ -7,45 +7,34 @@ from pathlib import Path
 
 from ..faults import shown
 from ..maps import interpolate
-from ..reading import Reading
+from ..reading import Doubt, Reading
 from ..route import RoutePoint
 from ..units import KILO
 from . import measures
-from .grid import Stored
-from .headers import Field, squashed
+from .headers import Field
 from .layout import Layout, tabulate
-from .measures import CHAINS, KILOMETRES, METRES, MILES, MILES_AND_CHAINS, ONE_IN, YARDS
-from .numbers import Numbers, direction, filled, plain
+from .measures import METRES, ONE_IN
+from .numbers import Numbers, plain
 from .opening import open_grid
-from .table import Cell, Column, Table, names
+from .posts import PARTS_OF_A_MILE, POSITION, positions_m
+from .table import Cell, Table, names
 
-POSITION = Field(
-    "position_m",
-    "position pos distance dist cumulativedistance chainage mileage milepost kilometrage",
-    measures.DISTANCES,
-    bare=(KILOMETRES, MILES, MILES_AND_CHAINS),
+HEIGHT = Field("height_m", "height elevation elev altitude alt höhe hoehe", (METRES, measures.FEET))
+GRADIENT = Field(
+    "gradient_permille", "gradient grade slope incline neigung steigung", measures.GRADIENTS
 )
-HEIGHT = Field("height_m", "height elevation elev altitude alt", (METRES, measures.FEET))
-GRADIENT = Field("gradient_permille", "gradient grade slope incline", measures.GRADIENTS)
 LIMIT = Field(
     "speed_limit_kmh",
-    "speedlimit limit linespeed maxspeed maximumspeed permissiblespeed vmax speed",
+    "speedlimit limit linespeed maxspeed maximumspeed permissiblespeed vmax speed geschwindigkeit",
     measures.SPEEDS,
     bare=measures.SPEEDS,
 )
-STATION = Field("station", "station stationname stop stopname")
-_PARTS_OF_A_MILE = tuple(Field(unit.name, "", (unit,), bare=(unit,)) for unit in (CHAINS, YARDS))
+STATION = Field("station", "station stationname stop stopname bahnhof haltestelle")
 _LAYOUT = Layout(
-    fields=(POSITION, HEIGHT, GRADIENT, LIMIT, STATION, *_PARTS_OF_A_MILE),
+    fields=(POSITION, HEIGHT, GRADIENT, LIMIT, STATION, *PARTS_OF_A_MILE),
     needs=((POSITION,), (HEIGHT, GRADIENT)),
 )
 
-_CHAINS_IN_A_MILE = 80
-_MILES_CHAINS = re.compile(
-    r"(\d+) ?(?:m|mi|miles?)(?: ?(\d+(?:\.\d+)?) ?(?:ch?|chains?))?", re.IGNORECASE | re.ASCII
-)
-_POINT_CHAINS = re.compile(r"(\d+)(?:[.,: ](\d\d))?", re.ASCII)
-_KM_PLUS_M = re.compile(r"(\d+) ?\+ ?(\d{3}(?:[.,]\d+)?)", re.ASCII)
 _RATIO = re.compile(r"(?:([-+]?)1 ?(?:in|:|/) ?)?([-+]?\d[\d.,]*) ?(r|f|rising|falling)?", re.A)
 _LEVEL = ("level", "l", "flat", "∞")
 
@@ -58,7 +47,10 @@ def read_route(path: Path, sheet: str | None = None) -> Reading:
         raise table.error("give exactly one of the columns height_m and gradient_permille")
     if len(table.rows) < 2:
         raise table.error("give at least 2 rows under the header")
-    positions = _positions(table, columns[POSITION])
+    positions, counts_down = positions_m(table)
+    if counts_down and GRADIENT in columns:
+        sense = "each gradient holds down the rows, and is positive where that train climbs"
+        table.understood.append(Doubt(f"assumed: though the positions fall, {sense}"))
     heights = _heights(table, positions) if HEIGHT in columns else _climbed(table, positions)
     limits = Numbers(table, columns[LIMIT]).all("speed limits") if LIMIT in columns else blanks
     stations = names(table, columns[STATION]) if STATION in columns else blanks
@@ -74,54 +66,6 @@ def read_route(path: Path, sheet: str | None = None) -> Reading:
         for index in range(len(table.rows))
     )
     return table.reading({"points": points}, by_row="points")
-
-
-def _positions(table: Table, column: Column) -> list[float]:
-    """Metres from the first row."""
-    numbers = Numbers(table, column)
-    # Beside "12m 34ch", "13m" is miles.
-    written = (_MILES_CHAINS.fullmatch(cell.text) for cell in column.cells)
-    has_chains = not column.unit and any(parts and parts[2] for parts in written)
-    in_miles = has_chains or column.unit is MILES_AND_CHAINS
-    posts = filled(column, numbers.all("positions", lambda cell: _post_m(numbers, cell, in_miles)))
-    for part in (table.columns[field] for field in _PARTS_OF_A_MILE if field in table.columns):
-        if column.unit is MILES and all(round(post / MILES.factor, 9) % 1 == 0 for post in posts):
-            extras = Numbers(table, part).all("added to the miles")
-            posts = [post + (extra or 0.0) for post, extra in zip(posts, extras, strict=True)]
-        else:
-            table.ignored.append(f"column {part.title!r}, as the positions are not whole miles")
-    positions = [round(post - posts[0], 6) for post in posts]
-    if direction(column, positions) < 0:
-        table.understood.append("the positions count down; the train runs down the rows")
-    if posts[0]:
-        table.understood.append(f"the route starts at the first row, {posts[0]:.10g} m on the line")
-    return [abs(position) for position in positions]
-
-
-def _post_m(numbers: Numbers, cell: Cell, in_miles: bool) -> float:
-    text, unit = plain(cell.text), numbers.unit
-    parts = _MILES_CHAINS.fullmatch(text) if in_miles or unit is MILES else None
-    if unit is MILES_AND_CHAINS and not parts:
-        stored = isinstance(cell.text, Stored) and re.fullmatch(r"\d+\.\d", text)
-        parts = _POINT_CHAINS.fullmatch(f"{text}0" if stored else text)
-        if not parts:
-            fix = "write it like 12m 04ch or 12.04, with two digits of chains"
-            raise cell.error(f"{shown(cell.text)} is not clear as miles and chains; {fix}")
-    if parts:
-        chains = float(parts[2] or 0)
-        if chains >= _CHAINS_IN_A_MILE:
-            raise cell.error(f"a mile has {_CHAINS_IN_A_MILE} chains, not {chains:g}; correct it")
-        numbers.note("in miles and chains")
-        return CHAINS.convert(int(parts[1]) * _CHAINS_IN_A_MILE + chains)
-    if unit in (None, METRES, KILOMETRES) and (parts := _KM_PLUS_M.fullmatch(text)):
-        numbers.note("in km+m")
-        return int(parts[1]) * KILO + float(parts[2].replace(",", "."))
-    number, unit = numbers.quantity(cell)
-    if unit is METRES and squashed(numbers.column.title).startswith("mile"):
-        raise cell.error("in a mileage, m may be miles or metres; use position_miles or position_m")
-    if unit is MILES_AND_CHAINS:
-        raise cell.error(f"{shown(cell.text)} is not clear; write it like 12m 04ch")
-    return unit.convert(number)
 
 
 def _heights(table: Table, positions: Sequence[float]) -> list[float]:
@@ -148,7 +92,11 @@ def _climbed(table: Table, positions: Sequence[float]) -> list[float]:
         raise column.cells[0].error(f"this is blank; {fix}")
     for posted, (start, end) in zip(given[1:], pairwise(positions), strict=True):
         heights.append(heights[-1] + (end - start) * permille / KILO)
-        permille = permille if posted is None else posted
+        last, permille = permille, permille if posted is None else posted
+    if given[-1] and given[-1] != last:
+        cell = column.cells[-1]
+        reason = "as a gradient holds from its row on, and the route ends there"
+        table.ignored.append(Doubt(f"the gradient {cell.text} on row {cell.row}, {reason}"))
     return heights
 
 
@@ -158,10 +106,12 @@ def _permille(numbers: Numbers, cell: Cell) -> float:
         return 0.0
     ratio = _RATIO.fullmatch(text)
     if not ratio or not (numbers.unit is ONE_IN or (not numbers.unit and ratio[1] is not None)):
-        number, unit = numbers.quantity(cell)
-        if unit is ONE_IN:
-            raise cell.error(f"{shown(cell.text)} is not clear; write it like 1 in 100, or -100")
-        return unit.convert(number)
+        if not re.match(r"[-+]?1 ?(in|:) ?\d", text):
+            number, unit = numbers.quantity(cell)
+            if unit is not ONE_IN:
+                return unit.convert(number)
+        fix = "write it like 1 in 100 or -1 in 100, under a title with no other unit"
+        raise cell.error(f"{shown(cell.text)} is not clear; {fix}")
     signs = [sign for sign in (ratio[1], ratio[2][0], ratio[3]) if sign and not sign.isdigit()]
     if len(signs) > 1:
         raise cell.error(f"{shown(cell.text)} has two signs; keep one")

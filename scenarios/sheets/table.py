@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from ..faults import KeyFaultError, S, shown, validated
-from ..reading import Reading
+from ..reading import Clock, Reading
 from .grid import Grid, Line, Unsaved
 from .headers import Field
 from .measures import Unit
@@ -16,6 +16,7 @@ MAX_CELL_CHARACTERS = 200
 
 _DASHES = ("-", "--", "–", "—")
 _NO_NAME = re.compile(r"nan|n/?a|null|none|true|false|yes|no|#[\w/]+[!?]|#n/a", re.IGNORECASE)
+_MARKS = {"x", "y", "n", "j", "0", "1", "ja", "nein", "✓", "✔"}
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
@@ -68,7 +69,9 @@ class Table:
             place = f"{self.grid.name}, row {self.rows[index]}"
             raise InputError(f"{place}: {key} {problem}") from None
 
-    def reading(self, values: Mapping[str, object], by_row: str | None = None) -> Reading:
+    def reading(
+        self, values: Mapping[str, object], by_row: str | None = None, clock: Clock | None = None
+    ) -> Reading:
         """`by_row` is the key whose list has an item for each row."""
         rows = enumerate(self.rows)
         return Reading(
@@ -76,6 +79,7 @@ class Table:
             understood=tuple(self.understood),
             ignored=tuple(self.ignored),
             places={(by_row, index): f"row {row}" for index, row in rows} if by_row else {},
+            clock=clock,
         )
 
 
@@ -94,9 +98,13 @@ def cell_at(grid: Grid, line: Line, index: int, column: str) -> Cell:
 def names(table: Table, column: Column) -> list[str | None]:
     """Station names. Whatever stands in for "none" is refused, as the train would stop there."""
     table.note(column, "station names")
-    before = ""
+    before, given = "", [cell.text.casefold() for cell in column.cells if cell.text]
+    are_marks = _MARKS.issuperset(given) and len(set(given)) < len(given)
+    # A formula that copies a blank cell gives 0.
+    is_zero_blank = not all(text.isdigit() for text in given)
     for cell in column.cells:
-        if _NO_NAME.fullmatch(cell.text) or _CONTROL.search(cell.text):
+        is_mark = (are_marks and cell.text) or (is_zero_blank and cell.text == "0")
+        if is_mark or _NO_NAME.fullmatch(cell.text) or _CONTROL.search(cell.text):
             fix = "give the station's name, or leave it blank"
             raise cell.error(f"{shown(cell.text)} is not a name; {fix}")
         if cell.text and cell.text == before:

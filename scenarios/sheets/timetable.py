@@ -2,19 +2,23 @@
 
 from pathlib import Path
 
-from ..reading import Reading
+from ..reading import Doubt, Reading
 from ..timetable import StationTimes
-from .clocks import DAY, Kind, Moment, common_kind, durations, in_sequence, moments
+from ..units import DAY
+from .clocks import Kind, Moment, common_kind, durations, in_sequence, moments
 from .headers import Field
 from .layout import Layout, tabulate
 from .measures import TIMES
 from .opening import open_grid
 from .table import Table, names
 
-STATION = Field("station", "station stationname stop stopname location name")
-ARRIVAL = Field("arrival_s", "arrival arrivaltime arrive arr arrtime", TIMES)
-DEPARTURE = Field("departure_s", "departure departuretime depart dep deptime", TIMES)
-DWELL = Field("dwell_s", "dwell dwelltime mindwell minimumdwell", TIMES)
+STATION = Field(
+    "station",
+    "station stationname stop stopname location name bahnhof haltestelle betriebsstelle",
+)
+ARRIVAL = Field("arrival_s", "arrival arrivaltime arrive arr arrtime ankunft an", TIMES)
+DEPARTURE = Field("departure_s", "departure departuretime depart dep deptime abfahrt ab", TIMES)
+DWELL = Field("dwell_s", "dwell dwelltime mindwell minimumdwell haltezeit", TIMES)
 EARLIEST_ARRIVAL = Field("earliest_arrival_s", "earliestarrival", TIMES)
 LATEST_DEPARTURE = Field("latest_departure_s", "latestdeparture", TIMES)
 _MEANINGS = {
@@ -45,12 +49,14 @@ def read_timetable(path: Path, sheet: str | None = None) -> Reading:
         for times, dwell_s in zip(seconds, durations(table, column, "dwells"), strict=True):
             times.update({} if dwell_s is None else {DWELL.key: dwell_s})
     if ARRIVAL not in rows[-1]:
-        table.understood.append("the last row has no arrival, so the file sets no journey time")
+        note = "the last row has no arrival, so the file sets no journey time"
+        table.understood.append(Doubt(note) if DEPARTURE in rows[-1] else note)
     records = tuple(
         table.record(StationTimes, index, station=station, **seconds[index])
         for index, station in enumerate(stations)
     )
-    return table.reading({"stations": records}, by_row="stations")
+    clock = rows[0][DEPARTURE].clock() if DEPARTURE in rows[0] else None
+    return table.reading({"stations": records}, by_row="stations", clock=clock)
 
 
 def _seconds(table: Table, rows: list[Times]) -> list[dict[str, float]]:
@@ -68,6 +74,9 @@ def _seconds(table: Table, rows: list[Times]) -> list[dict[str, float]]:
             raise table.columns[STATION].cells[0].error(f"this row has no departure; {fix}")
         start_s, start = placed[rows[0][DEPARTURE]], rows[0][DEPARTURE].cell
         table.understood.append(f"the journey starts at {start.text}, on row {start.row}")
+        if not (start_s or table.columns[DEPARTURE].unit or any(x.seconds % 60 for x in given)):
+            note = f"assumed: {given[-1].cell.text} is hours and minutes"
+            table.understood.append(Doubt(f"{note}; if not, add (mm:ss) to the titles"))
     seconds, latest_s = [], start_s
     for row in rows:
         times = {}

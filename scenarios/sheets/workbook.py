@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
+from itertools import islice
 from typing import Any
 
 import openpyxl
@@ -14,6 +15,7 @@ from ..errors import InputError
 from ..faults import shown
 from ..spelling import suggestion
 from .grid import (
+    MAX_ROWS,
     Grid,
     Judge,
     Line,
@@ -31,6 +33,8 @@ MAX_SHEETS = 100
 
 _INDEX = "xl/workbook.xml"
 _LAST_ROW = 1_048_576
+# From a row's first value or text to its end.
+_FILLED_ROW = re.compile(rb"</(?<!></)(?:\w+:)?[vt]>.*?(?:</(?:\w+:)?row>|\Z)", re.DOTALL)
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[\$[^\]]*\]')
 
 
@@ -102,6 +106,7 @@ class _Book:
 
     def resolved(self, title: str) -> list[Line]:
         """A sheet's lines, with each formula replaced by its result where one was saved."""
+        self._check_length(title)
         lines = list(self._lines(self.sheets[title]))
         formulas = {
             line.number: columns
@@ -124,6 +129,12 @@ class _Book:
             for number, cells in lines
         ]
         return [line for line in lines if any(line.cells)]
+
+    def _check_length(self, title: str) -> None:
+        """Before any cell is parsed. The declared size would count rows with only a style."""
+        with self.sheets[title]._get_source() as source:
+            if next(islice(_FILLED_ROW.finditer(source.read()), MAX_ROWS, None), None):
+                raise too_many(self.place(title), MAX_ROWS, "rows")
 
     def _open(self, results: bool) -> dict[str, Any]:
         file = io.BytesIO(self.content)

@@ -5,6 +5,7 @@ import json
 import math
 import os
 import re
+import sys
 from base64 import b64decode
 from pathlib import Path
 from xml.etree import ElementTree
@@ -24,6 +25,7 @@ NAMES = ["=1+1", r"$\frac{x$ & $y$", "<script>a()</script>", "[bold]b[/red]", "\
 def _scratch_process(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(os, "environ", os.environ.copy())
+    monkeypatch.setattr(sys, "path", sys.path.copy())
     os.environ.pop("HYDRAIL_DEBUG", None)
 
 
@@ -60,6 +62,29 @@ def test_a_timetable_that_cannot_be_kept_exits_2_after_the_account(capsys):
     assert "CANNOT BE KEPT" in printed.out
     assert "Raise timetable.journey_time_s" in printed.err
     assert json.loads(Path("c/check.json").read_text())["feasible"] is False
+
+
+def test_a_wait_that_makes_the_train_late_is_named_with_the_time_that_it_leaves(capsys):
+    Path("t.csv").write_text("station,arrival_s,departure_s\nMidford,,350\nEastgate,400,")
+    assert main(["check", "short-line", "--json", *sets("timetable.file=t.csv")]) == 2
+    found = json.loads(capsys.readouterr().out)
+    assert found["problem"].endswith(
+        "It may not leave Midford before 350 s, which leaves 50 s for 1600 m that take "
+        f"{found['least_time_s'] - 350:.0f} s. Make that time earlier, or the due time later."
+    )
+
+
+def test_a_controller_beside_its_scenario_is_found_from_anywhere_and_from_the_stored_run():
+    Path("lab").mkdir()
+    Path("lab/mine.py").write_text((Path(__file__).parents[2] / "examples/steady.py").read_text())
+    line = "route.points = [{position_m = 0, height_m = 0}, {position_m = 200, height_m = 0}]"
+    Path("lab/s.toml").write_text(f'{line}\ncontroller.kind = "mine.py:Steady"')
+    whole = f"{Path('lab/mine.py').resolve().as_posix()}:Steady"
+    assert hydrail.load("lab/s.toml").controller.kind == whole
+    assert main(["run", "lab/s.toml", "--quiet"]) == 2
+    typed = sets("controller.kind=lab/mine.py:Steady")
+    assert main(["run", "lab/s.toml", "--quiet", "--out", "o", *typed]) == 0
+    assert hydrail.load("o/scenario.toml").controller.kind == whole
 
 
 def test_a_failed_solve_gives_no_verdict_but_keeps_the_account(capsys, monkeypatch):

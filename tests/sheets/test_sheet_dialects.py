@@ -105,7 +105,8 @@ def test_the_reading_accounts_for_the_whole_file(tmp_path):
     text = "Line 7\nkm;Höhe;height_ft;sped_limit_kmh\n12;x;0;80\n\n10;y;100;60\nTotal;;100;\n"
     reading = read(read_route, tmp_path, text.encode("cp1252"))
     assert reading.understood == (
-        "CSV with semicolons; not UTF-8, so assumed to be Windows-1252 (check: ö)",
+        "CSV with semicolons",
+        "not UTF-8, so assumed to be Windows-1252 (check: ö)",
         "column 'km': positions; in km",
         "the positions count down; the train runs down the rows",
         "the route starts at the first row, 12000 m on the line",
@@ -115,7 +116,7 @@ def test_the_reading_accounts_for_the_whole_file(tmp_path):
         "row 1, above the header: 'Line 7'",
         "row 6, a summary: 'Total 100'",
         "column 'Höhe'",
-        "column 'sped_limit_kmh'; did you mean 'speed_limit_kmh'?",
+        "column 'sped_limit_kmh' (did you mean 'speed_limit_kmh'?)",
     )
     assert reading.places == {("points", 0): "row 3", ("points", 1): "row 5"}
 

@@ -93,10 +93,38 @@ def test_the_plainest_title_wins_over_another_name_for_it(tmp_path):
         ("km,gradient\n0,5\n1,", "row 2, column gradient: '5' has no unit"),
         ("km,gradient (°)\n0,5\n1,", "no known unit"),
         ("km,gradient %\n0,\n1,1", "on the row where it starts"),
-        ("km,gradient %\n0,1 in 100\n1,", "not a number"),
+        ("km,gradient %\n0,1 in 100\n1,", "no other unit"),
         ("km,gradient\n0,-1 in 100F\n1,", "two signs"),
         ("km,gradient 1 in N\n0,0.01\n1,", "too steep"),
     ],
 )
 def test_a_doubtful_route_is_refused(tmp_path, text, message):
+    assert message in refusal(read_route, tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("title", "first", "last", "metres"),
+    [
+        ("Milepost", "56.5", "57.5", 1609.344),
+        ("Mileage (miles.chains)", "10.6", "11.05", 25 * 20.1168),
+        ("Mileage", "10m 0220y", "11m 220yd", 1609.344),
+        ("Stationing (ft)", "100+00", "152+80", 1609.344),
+        ("Strecken-km", "12,3+50", "14,5 + 05,5", 2155.5),
+    ],
+)
+def test_each_railways_posts_are_read(tmp_path, title, first, last, metres):
+    reading = read(read_route, tmp_path, f"{title};Höhe [m ü. NN]\n{first};0\n{last};1")
+    assert column(reading, "position_m") == pytest.approx([0, metres])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Mileage,height_m\n1,0\n2,0", "as in 'Mileage (miles)'"),
+        ("Chainage,height_m\n100+00,0\n152+80,0", "hundreds of feet"),
+        ("km,height_m,Stop\n0,0,Y\n1,0,N\n2,0,Y", "'Y' is not a name"),
+        ("km,height_m,Station\n0,0,Up\n1,0,0\n2,0,Down", "row 3, column Station: '0' is not"),
+    ],
+)
+def test_what_would_be_misread_is_refused(tmp_path, text, message):
     assert message in refusal(read_route, tmp_path, text)

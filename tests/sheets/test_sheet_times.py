@@ -55,12 +55,15 @@ def test_a_dwell_is_a_duration(tmp_path, title, value):
     [
         ("A,,10:30,\nB,10:20,,", "row 3, column arrival: 10:20 follows 10:30"),
         ("A,,12:50,\nB,1:05,,", "use the 24-hour clock"),
-        ("A,,1005,\nB,1020,,", "'1020' has no unit"),
+        ("A,,1005,\nB,1020,,", "'1020' has no unit; write a clock time"),
         ("A,,10:05,\nB,10:65,,", "'10:65' is not a time"),
         ("A,,10:05,\nB,13:00 pm,,", "is not a time"),
         ("A,,10:05,\nB,90 s,,", "write them all in one way"),
         ("B,10:20,,", "row 2, column station: this row has no departure"),
-        ("A,,01/02/2024 10:00,", "which is the day"),
+        ("A,,01/02/2024 10:00,\nB,03/04/2024 10:00,,", "which is the day"),
+        ("A,,24/02/01 10:00,\nB,24/02/02 10:00,,", "which is the day"),
+        ("A,,9:30,\nB,9:38 PM,,", "9:30 has no am or pm"),
+        ("A,,9:30,\nB,pass,,", "'pass' is not a time"),
         ("A,,2024-02-30 10:00,", "is not a date and time"),
         ("A,,10:00,1:30", "hours and minutes or minutes and seconds"),
         ("A,,,-5 s", "row 2, column dwell: as dwell_s, this must be at least 0"),
@@ -91,7 +94,23 @@ def test_a_column_of_dates_puts_the_times_on_their_days(tmp_path):
     text = "date,time,temp_c\n2025-07-01,12:00,20\n2025-07-02,13:00,21"
     reading = read(read_weather, tmp_path, text)
     assert column(reading, "time_s") == [0, 25 * 3600]
-    assert "assumed: the journey starts at the first row, 2025-07-01 12:00" in reading.understood
+    assert reading.clock.text == "2025-07-01 12:00"
+
+
+@pytest.mark.parametrize(
+    ("evening", "morning"),
+    [
+        ("01/07/25 23:00", "02/07/25 00:30"),
+        ("7/1/2025 11:00 PM", "7/2/2025 12:30 AM"),
+        ("31/07/2025 23:00", "01/08/2025 00:30"),
+        ("12/31/24 11:00P", "01/01/25 12:30A"),
+        ("01.07.25 23:00 Uhr", "02.07.25 0:30 Uhr"),
+        ("01-Jul-25 23:00", "Jul 2, 2025 0:30"),
+    ],
+)
+def test_dates_are_read_as_spreadsheets_save_them(tmp_path, evening, morning):
+    text = f"Date;temp_c\n{evening};20\n{morning};21"
+    assert column(read(read_weather, tmp_path, text), "time_s") == [0, 5400]
 
 
 @pytest.mark.parametrize(
@@ -104,6 +123,7 @@ def test_a_column_of_dates_puts_the_times_on_their_days(tmp_path):
         ("time_s,ambient_c\n9,1\n9,1", "merge the two rows"),
         ("time_s,ambient_c\n0:02,1", "0:02 is not a number"),
         ("time_s,ambient_c\n1751371200,1", "days into the journey"),
+        ("date,time,temp_c\n45852,23:00,1\n45853,1:00,1", "row 2, column date: '45852' is not"),
         ("time_s,note\n0,x", "ambient_c is missing"),
     ],
 )

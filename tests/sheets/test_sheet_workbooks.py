@@ -11,6 +11,7 @@ from hydrail.scenarios.sheets import (
     read_route,
     read_timetable,
 )
+from hydrail.scenarios.sheets.grid import MAX_ROWS
 from hydrail.scenarios.sheets.workbook import MAX_UNPACKED_MB
 
 LINE = [
@@ -110,6 +111,17 @@ def test_a_formula_in_an_ignored_column_does_no_harm(tmp_path):
 def test_rows_beyond_a_sheets_declared_size_are_read(tmp_path):
     book = edited(workbook(Line=LINE), b'ref="A1:D4"', b'ref="A1:B3"')
     assert rows_of(read(read_route, tmp_path, book)) == POINTS
+
+
+def test_too_many_rows_are_refused_unread_but_rows_with_only_a_style_do_not_count(tmp_path):
+    def lengthened(cell):
+        rows = b"<row>%s</row>" % cell * (MAX_ROWS + 1)
+        return edited(workbook(Line=SHORT), b"</sheetData>", rows + b"</sheetData>")
+
+    # To parse one of these cells would show the workbook to be damaged.
+    book = lengthened(b"<c><v>x</v></c>")
+    assert "limit of 100,000 rows" in refusal(read_route, tmp_path, book, "Line")
+    assert len(rows_of(read(read_route, tmp_path, lengthened(b'<c s="0"/>'), "Line"))) == 2
 
 
 @pytest.mark.parametrize("value", [True, "#N/A", datetime(2025, 5, 1)])
