@@ -14,6 +14,8 @@ from .wording import printable
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+# After a dot, or after an underscore unless that would leave a unit alone on its line.
+_KEY_BREAKS = re.compile(r"(?<=\.)|(?<=_)(?=\w{6})")
 _RUN_FILES = (
     "The numbers are in summary.json, trace.csv and details.json, and every setting is in "
     "scenario.toml."
@@ -78,7 +80,7 @@ def filled(template: str, **values: object) -> str:
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
     environment.filters["embedded"] = _embedded
-    environment.filters["pieces"] = re.compile(r"(?<=[._])").split
+    environment.filters["pieces"] = _KEY_BREAKS.split
     return environment.get_template(template).render(version=__version__, **values)
 
 

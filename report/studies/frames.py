@@ -30,7 +30,7 @@ def small_panels(
     *,
     across: int = 3,
     height_in: float = 1.9,
-    legend_lines: int = 1,
+    legend_lines: float = 1,
     slanted: bool = False,
 ) -> tuple[Figure, list[Axes]]:
     """Fixed margins draw far faster than a layout engine. `slanted` leaves room for such ticks."""

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from ...simulation.batches import Change, Row, TuningSummary
-from ..style import BLUE, GREEN, INK, ORANGE, PURPLE, stack
+from ..style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, stack
 from .frames import MOST_OBJECTIVES, dots_for, leave_blank, small_panels, thinned, with_legend
 from .runs import has_score
 from .wording import elided, setting_name
@@ -40,7 +40,7 @@ def importances(summary: TuningSummary) -> Figure:
 
 def differences(summary: TuningSummary, rows: Mapping[int, Row]) -> Figure:
     changes = summary.changes[:MOST_OBJECTIVES]
-    figure, panels = small_panels(len(changes), height_in=2.2)
+    figure, panels = small_panels(len(changes), height_in=2.2, legend_lines=1.5)
     defaults, tuned = ([rows[i] for i in summary.contenders[x].rows] for x in ("defaults", "tuned"))
     for panel, change in zip(panels, changes, strict=True):
         name = change.objective
@@ -55,8 +55,9 @@ def differences(summary: TuningSummary, rows: Mapping[int, Row]) -> Figure:
             _mean_difference(panel, change)
         else:
             leave_blank(panel, "No journey that both finished")
-        better = "below" if summary.objectives[name] == "min" else "above"
-        panel.set(xlabel=f"Default’s {name}", ylabel=f"Tuned less default\n({better} 0 is better)")
+        better = "Below" if summary.objectives[name] == "min" else "Above"
+        panel.set(xlabel=f"Default’s {name}", ylabel="Tuned less default")
+        panel.set_title(f"{better} zero is better", loc="left", fontsize=9, color=GREY, pad=3)
     return with_legend(figure)
 
 

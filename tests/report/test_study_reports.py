@@ -53,6 +53,7 @@ def row_of(number, case, fault):
         WEAR: 0.05 - 0.004 * log(period) + 0.01 * brake + air / 1e4,
         CHARGE: 0.45 + brake / 20 + Random(inputs["seed"]).gauss(0, 0.002),
         "max_battery_c": 32 + air / 10 + period / 10,
+        "lateness_s": 0.0,
         "missed_stops": 0.0,
         "max_overspeed_kmh": 0.0,
     }
