@@ -203,7 +203,7 @@ def _not_drawn(summary: TuningSummary, figure: Figure, keys: int = 0) -> str:
     return sentences(
         f"For want of a finished run, there is no mark for {counted(blank, 'trial')}."
         * bool(blank),
-        "The trials are too many to draw, so these are picked at random."
+        "The trials are too many to draw, so these are a random few from on and off the front."
         * is_thinned(figure, summary),
         left_out(len(summary.objectives), keys),
     )

@@ -80,7 +80,10 @@ def front_trials(summary: TuningSummary, most: int) -> tuple[list[Trial], str]:
         return front, ""
     places = {round(i * (len(front) - 1) / (most - 2)) for i in range(most - 1)}
     shown = [x for i, x in enumerate(front) if i in places or x.number == summary.winner]
-    return shown, f"These are {len(shown)} of the front’s {len(front):,} trials, spread along it."
+    return (
+        shown,
+        f"The table has {len(shown)} of the front’s {len(front):,} trials, spread along it.",
+    )
 
 
 def best_trials(summary: TuningSummary, most: int) -> tuple[list[Trial], str]:
