@@ -45,6 +45,13 @@ class RealTime(RemoteController):
         if self.braking:
             self._give_up_if_due()
 
+    def _is_silent(self) -> bool:
+        """A plant that catches up after a stall has given the controller no time to answer."""
+        if not super()._is_silent():
+            return False
+        waited_s = (monotonic() - self._sent_at[self._commanded + 1]) * self.speed
+        return waited_s >= (self._watchdog - 1) * CYCLE_S
+
     def _start(self, dataset: bytes) -> None:
         gc.collect()
         gc.freeze()  # or a full collection would walk every object of every library mid-cycle
@@ -65,7 +72,6 @@ class RealTime(RemoteController):
                 self._port.send(measurement)
             wake_s = min(until_s, self._down.next_due_s, self._up.next_due_s)
             if dataset := self._port.receive(max(wake_s - self._now_s(), 0.0) / self.speed):
-                self._patience.renew()
                 self._up.put(dataset, self._now_s())
             for command in self._up.arrivals(self._now_s()):
                 self._take(command)

@@ -3,7 +3,7 @@
 import secrets
 from abc import ABC, abstractmethod
 from array import array
-from math import nan
+from math import ceil, nan
 from time import monotonic
 
 from ..plant import NO_COMMAND
@@ -37,7 +37,9 @@ class RemoteController(ABC):
         self._down = FaultyChannel(link, f"{scenario.seed} measurements", self.injected)
         self._up = FaultyChannel(link, f"{scenario.seed} commands", self.injected)
         self._inbox = self._new_inbox(port.counts)
-        self._command, self._commanded, self._delay = Command(), 0, 0
+        self._command, self._delay = Command(), 0
+        self._commanded = ceil(2 * link.delay_s * CYCLES_PER_S)
+        """The cycle in which the last command came. The first may take a round trip."""
         self._sent_at = array("d")
         self.latencies_s = array("d")
         """For each cycle; NaN if its command was never accepted."""
@@ -68,7 +70,7 @@ class RemoteController(ABC):
         self.cycle += 1
         self.latencies_s.append(nan)
         self._exchange(self._dataset(measurement, self.cycle))
-        was_braking, self.braking = self.braking, self.cycle - self._commanded >= self._watchdog
+        was_braking, self.braking = self.braking, self._is_silent()
         self.watchdog_trips += self.braking and not was_braking
         return NO_COMMAND if self.braking else self._command
 
@@ -98,8 +100,12 @@ class RemoteController(ABC):
             answered = fields["cycle"]
             self._port.counts.accepted += 1
             self.latencies_s[answered] = monotonic() - self._sent_at[answered]
-            self._command, self._commanded = command_of(fields), self.cycle
+            self._command, self._commanded = command_of(fields), max(self._commanded, self.cycle)
+            self._patience.renew()
             self._delay = self.cycle - answered
+
+    def _is_silent(self) -> bool:
+        return self.cycle - self._commanded >= self._watchdog
 
     def _give_up_if_due(self) -> None:
         if reason := self._patience.exhausted():

@@ -4,6 +4,7 @@ import select
 import socket
 from dataclasses import dataclass
 from ipaddress import IPv4Address
+from itertools import count
 from pathlib import Path
 from time import monotonic
 
@@ -54,7 +55,7 @@ class UdpPort:
         if settings.bind == settings.peer:
             raise InputError("--bind and --peer are the same. Give each side a port of its own.")
         self.counts = Counts()
-        self._settings = settings
+        self._settings, self._sequence = settings, count()
         self._outgoing, self._incoming = messages_of(side)
         self._pcap: PcapWriter | None = None
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
@@ -70,7 +71,7 @@ class UdpPort:
             ) from error
 
     def send(self, dataset: bytes) -> None:
-        datagram = trdp.frame(self.counts.sent, self._outgoing.com_id, dataset)
+        datagram = trdp.frame(next(self._sequence), self._outgoing.com_id, dataset)
         try:
             self._socket.sendto(datagram, self._settings.peer)
         except OSError:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from ..scenarios.reading import Doubt
 from ..scenarios.scenario import Scenario
 from ..scenarios.sources import Account
 from ..scenarios.timetable import PassingPoint, Stop
@@ -31,7 +32,7 @@ def describe_check(check: Check, scenario: Scenario) -> str:
 def _account(account: Account) -> str:
     title = f"{account.key}: {account.file}" if account.file else "The scenario's keys"
     rows = [
-        ("" if index else label, line)
+        ("" if index else label, f"! {line}" if isinstance(line, Doubt) else line)
         for label, lines in (("Understood", account.understood), ("Ignored", account.ignored))
         for index, line in enumerate(lines or ["nothing"] * (label == "Ignored"))
     ]

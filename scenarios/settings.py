@@ -34,7 +34,7 @@ class ControllerSettings(Section):
     """How far inside the battery's charge limits the plan stays."""
     brake_share: Efficiency = 0.8
     """Share of the brake force that the braking curves count on."""
-    speed_gain_per_s: Positive = 0.25
+    speed_gain_per_s: Positive = 0.1
     """The tracker's acceleration for each unit of speed error."""
     battery_wear_cost_g_per_kwh: NonNegative = 0.0
     """Hydrogen that the plan would spend to spare the battery a kilowatt-hour of throughput."""

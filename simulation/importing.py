@@ -21,7 +21,8 @@ def import_class(kind: str) -> Callable[[Briefing], Controller]:
     if is_file and not path.is_file():
         raise InputError(
             f"Cannot load {kind}: there is no file {path.absolute()}. "
-            "Give its whole path, or its path from the working folder."
+            "A relative path starts at the scenario's file that names it, or else at the working "
+            "folder."
         )
     try:
         module = _from_file(path.resolve()) if is_file else _from_name(home)

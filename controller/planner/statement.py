@@ -3,6 +3,7 @@
 This is the statement of record. `assembly` builds the same problem without CVXPY.
 """
 
+import logging
 import warnings
 from collections.abc import Callable
 
@@ -18,6 +19,8 @@ from .program import Solution
 from .variables import Variables, declare, places
 
 X = Variables[cp.Expression]
+
+_log = logging.getLogger(__name__)
 
 
 def speed_limits(x: X, problem: Problem) -> list[cp.Constraint]:
@@ -215,6 +218,8 @@ def solve_statement(problem: Problem) -> Solution:
         raise SolverError("Clarabel failed on numerical grounds") from error
     if convex.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
         raise SolverError(f"Clarabel found the problem {convex.status}")
+    if convex.status == cp.OPTIMAL_INACCURATE:
+        _log.warning("Clarabel stopped short of its tolerance, so this plan may be inaccurate.")
     return Solution("cvxpy", np.asarray(vector.value), None, convex.solver_stats.num_iters or 0)
 
 

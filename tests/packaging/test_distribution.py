@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tomllib
 import zipfile
+from itertools import chain
 from pathlib import Path
 
 import pytest
@@ -44,9 +45,10 @@ def test_every_dependency_is_pinned_to_a_version_that_it_allows():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     lines = re.findall(r"^([\w.-]+)==([\w.]+)", (ROOT / "constraints.txt").read_text(), re.M)
     pins = {canonicalize_name(name): version for name, version in lines}
-    for text in (*project["dependencies"], *project["optional-dependencies"]["dev"]):
-        requirement = Requirement(text)
-        assert pins[canonicalize_name(requirement.name)] in requirement.specifier
+    texts = chain(project["dependencies"], *project["optional-dependencies"].values())
+    for requirement in map(Requirement, texts):
+        if requirement.name != "hydrail":
+            assert pins[canonicalize_name(requirement.name)] in requirement.specifier
 
 
 def test_make_explains_a_python_that_is_too_old(tmp_path):
