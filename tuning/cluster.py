@@ -5,6 +5,7 @@ from concurrent.futures import CancelledError, Future
 from contextlib import suppress
 from time import monotonic
 
+import dask.config
 from distributed import Client, KilledWorker
 
 from ..scenarios.errors import HydrailError, InputError
@@ -26,11 +27,13 @@ class ClusterPool:
         try:
             if not address.strip():  # which Dask would take as leave to start a cluster
                 raise ValueError("the address is empty")
-            self._client = Client(address, timeout=_CONNECT_S, set_as_default=False)
+            # Or the client would keep its last thousand messages, each with a whole scenario.
+            with dask.config.set({"distributed.admin.low-level-log-length": 0}):
+                self._client = Client(address, timeout=_CONNECT_S, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(
                 f"Cannot reach a Dask scheduler at {address!r}: {error}. "
-                "Start one with dask scheduler, and give the address that it prints."
+                "Start one as docs/tuning.md shows, and give the address that it prints."
             ) from error
         self._executor = self._client.get_executor(pure=False)
 
@@ -42,7 +45,7 @@ class ClusterPool:
         except Exception as error:  # Dask has no one error for a scheduler that has gone
             raise self._failure(error) from error
         if not threads and not self._deserted:
-            _log.warning("Waiting for a worker. Start one with: dask worker %s", self._address)
+            _log.warning("Waiting for a worker to join %s; see docs/tuning.md", self._address)
         self._deserted = not threads
         self._threads, self._recount_at = threads, monotonic() + _RECOUNT_S
         return threads

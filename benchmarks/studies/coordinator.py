@@ -9,11 +9,14 @@ from io import StringIO
 from pathlib import Path
 
 from ...cli import main as hydrail
+from ...cli.status import Status
 
 
 def main(folder: str, *arguments: str) -> None:
     with redirect_stdout(StringIO()):
-        hydrail([*arguments, "--out", folder, "--quiet"])
+        status = hydrail([*arguments, "--out", folder, "--quiet"])
+    if status not in (Status.DONE, Status.REQUIREMENT_FAILED):
+        raise SystemExit(status)
     unit_bytes = 1 if sys.platform == "darwin" else 1024
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit_bytes / 1e6
 

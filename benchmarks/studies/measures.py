@@ -94,6 +94,4 @@ def _cost(command: str, study: str, overrides: Sequence[str], workers: int = 2) 
         )
         wall_s = perf_counter() - started
         summary = json.loads((Path(folder) / "summary.json").read_bytes())
-    if not summary["statuses"].get("finished"):
-        raise RuntimeError(f"No run of {study} finished")
     return Cost(wall_s, summary, **json.loads(output))

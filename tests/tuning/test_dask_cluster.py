@@ -121,5 +121,5 @@ def test_a_lost_workers_runs_are_done_again_and_a_lost_scheduler_loses_none(clus
 
 
 def test_an_empty_address_starts_no_cluster():
-    with pytest.raises(hydrail.InputError, match="Start one with dask scheduler"):
+    with pytest.raises(hydrail.InputError, match="Cannot reach a Dask scheduler"):
         hydrail.sweep(write_study(Path(), SWEEP), scheduler="", allow_code=True)
