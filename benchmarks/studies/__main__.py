@@ -27,7 +27,7 @@ def measure(quick: bool) -> str:
     steps = {
         "Tuning the example": lambda: example_row(search),
         "Tuning from poor settings": lambda: poor_start_row(search),
-        "Sweeping on one worker, and on two": lambda: scaling_row(4 if quick else 160),
+        "Sweeping on one worker, and on two": lambda: scaling_row(4 if quick else 120),
         "Sweeping short runs": lambda: memory_row(20 if quick else 1000),
     }
     rows = []
