@@ -17,7 +17,7 @@ from .simulation.storage.layout import REPORT
 
 if TYPE_CHECKING:
     from .tuning.batch import Batch
-    from .tuning.journal import Kind
+    from .tuning.identity import Kind
     from .tuning.reading import StudySource
     from .tuning.study import Study
 

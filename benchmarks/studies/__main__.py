@@ -2,9 +2,10 @@
 
 import sys
 from argparse import ArgumentParser
+from collections.abc import Callable
 
 from ..machine import describe_machine
-from ..table import DOCS, against_targets, publish
+from ..table import DOCS, Row, against_targets, publish
 from .measures import example_row, memory_row, poor_start_row, scaling_row
 
 _QUICK_SEARCH = ("samples=2", "search.trials=3", "search.unseen_samples=2")
@@ -24,7 +25,7 @@ def main() -> None:
 
 def measure(quick: bool) -> str:
     search = _QUICK_SEARCH if quick else ()
-    steps = {
+    steps: dict[str, Callable[[], Row]] = {
         "Tuning the example": lambda: example_row(search),
         "Tuning from poor settings": lambda: poor_start_row(search),
         "Sweeping on one worker, and on two": lambda: scaling_row(4 if quick else 120),

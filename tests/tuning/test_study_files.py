@@ -10,6 +10,8 @@ from tuning_rig import SWEEP, write_study
 
 import hydrail
 from hydrail.scenarios.bundled import bundled_files
+from hydrail.tuning import schema
+from hydrail.tuning.ranges import Range
 from hydrail.tuning.reading import bundled_studies
 from hydrail.tuning.search import Search
 from hydrail.tuning.study import Study
@@ -203,6 +205,15 @@ def test_an_impossible_request_is_refused(shape, text, fix):
 @pytest.mark.parametrize("name", bundled_studies())
 def test_each_bundled_study_loads(name):
     assert Design(Study(name)).runs > 1
+
+
+def test_the_manuals_study_loads_and_the_manual_names_every_key():
+    page = (Path(__file__).parents[2] / "docs/tuning.md").read_text(encoding="utf-8")
+    Path("days.toml").write_text(page.split("```toml")[1].split("```")[0])
+    assert Design(Study("days.toml")).runs == 16
+    for shape in schema.StudyFile, schema.Search, schema.Constraint, Range:
+        for key in shape.model_fields:
+            assert re.search(rf"`[^`\s]*[{{ ]*\b{key}\b", page), key
 
 
 def test_code_runs_only_when_it_is_allowed_or_named(command, inline):

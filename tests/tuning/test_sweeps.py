@@ -129,8 +129,8 @@ def test_a_torn_last_line_is_done_again():
             '0.1, station = "B"',
             "scenario line.toml: route.points[2].height_m was 0.0, and is now 0.1",
         ),
-        ("line.toml", "cooling_loss", "solver_outage", '"kind": "cooling_loss"}], and is now'),
-        ("dial.py", "30e3", "31e3", "the code of dial.py:Dial differs"),
+        ("line.toml", "cooling_loss", "solver_outage", 'events[1].kind was "cooling_loss"'),
+        ("dial.py", "30e3", "31e3", "dial.py:Dial differs"),
     ],
 )
 def test_a_changed_study_is_refused_by_name_and_left_as_it_is(file, old, new, named):
@@ -146,6 +146,19 @@ def test_a_changed_study_is_refused_by_name_and_left_as_it_is(file, old, new, na
 
     path.write_text(text + ("" if file == "dial.py" else "# a remark changes nothing\n"))
     assert again().table == first.table
+
+
+def test_a_default_that_has_changed_is_refused_but_a_new_key_is_not():
+    first, path = sweep(overrides={"samples": 1}, out="out"), Path("out/study.json")
+    stored = json.loads(path.read_text())
+    controller = stored["with_defaults"]["line.toml"]["controller"]
+    del controller["grid_m"]
+    path.write_text(json.dumps(stored))
+    assert again(samples=1).table == first.table
+    controller["period_s"] = 123
+    path.write_text(json.dumps(stored))
+    with pytest.raises(hydrail.InputError, match=r"controller\.period_s was 123"):
+        again(samples=1)
 
 
 def test_a_change_to_a_module_of_a_package_is_refused():
