@@ -6,7 +6,7 @@ ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 RAYON_N
 
 MAKEFLAGS += --no-print-directory
 .NOTPARALLEL:
-.PHONY: demo test bench bench-studies bench-hil campaign validate lint types imports format install check-wheel
+.PHONY: demo test bench bench-studies bench-hil campaign results validate lint types imports format install check-wheel
 
 demo: .venv/installed
 	$(BIN)/hydrail run tees-valley-hot
@@ -25,6 +25,9 @@ bench-studies: .venv/installed
 
 campaign: .venv/installed
 	$(ONE_THREAD) $(BIN)/python -m hydrail.benchmarks.campaign $(ARGS)
+
+results: .venv/installed
+	$(ONE_THREAD) $(BIN)/python -m hydrail.benchmarks.results $(ARGS)
 
 validate: .venv/installed-dev
 	$(ONE_THREAD) $(BIN)/python -m hydrail.benchmarks.validation $(ARGS)

@@ -42,7 +42,7 @@ class Signal:
         if value == math.inf:
             return self.unlimited
         steps = min(max(value * self.steps, self.invalid + 1), self.unlimited - 1)
-        return round(steps) or (steps > 0) - (steps < 0)
+        return round(steps) or (value > 0) - (value < 0)
 
     def from_raw(self, raw: int) -> float:
         assert self.steps

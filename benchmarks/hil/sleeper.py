@@ -15,4 +15,4 @@ def jitters_ms(going_on: Callable[[], bool]) -> Floats:
         due = origin + (len(late_s) + 1) * CYCLE_S
         sleep(max(due - monotonic(), 0.0))
         late_s.append(monotonic() - due)
-    return np.array(late_s) * KILO
+    return np.array([KILO * x for x in late_s])

@@ -44,7 +44,8 @@ def throughput(plan):
 
 
 def power_changes(plan):
-    return (np.diff(plan.power_w(plan.x.fuel_cell)) ** 2).sum()
+    present_w = plan.problem.state.fuel_cell_w
+    return (np.diff(plan.power_w(plan.x.fuel_cell), prepend=present_w) ** 2).sum()
 
 
 def acceleration_changes(plan):

@@ -27,7 +27,7 @@ def test_nothing_is_given_up_when_everything_can_be_kept():
 
 def test_the_final_charge_is_given_up_before_the_timetable(tight_s):
     arrival_s, socs, _ = planned(tight_s, train={"fuel_cell": {"max_kw": 150}})
-    assert arrival_s <= tight_s
+    assert arrival_s == pytest.approx(tight_s, abs=1e-6)
     assert socs[-1] < 0.45
 
 

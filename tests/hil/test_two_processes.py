@@ -64,14 +64,16 @@ def test_a_lossy_slow_link_still_stops_well_and_one_seed_gives_one_trace(line, t
 def test_a_killed_controller_is_braked_for_and_its_successor_finishes(line, tmp_path, capsys):
     near, far = both_ends()
     pace = ["--mode", "realtime", "--speed", 5]
-    with started("hil", "controller", line, *far) as first:  # before the plant, on purpose
-        with started("hil", "plant", line, *near, *pace, "--out", tmp_path) as plant:
-            wait_for_row(tmp_path, lambda row: row["position_m"] > 200 and row["speed_kmh"] > 33)
-            first.kill()
-            assert ended(first)[0] == -signal.SIGKILL
-            wait_for_row(tmp_path, lambda row: row["speed_kmh"] == 0)
-            finished("hil", "controller", line, *far)
-            assert ended(plant)[0] == 0
+    with (
+        started("hil", "controller", line, *far) as first,  # before the plant, on purpose
+        started("hil", "plant", line, *near, *pace, "--out", tmp_path) as plant,
+    ):
+        wait_for_row(tmp_path, lambda row: row["position_m"] > 200 and row["speed_kmh"] > 33)
+        first.kill()
+        assert ended(first)[0] == -signal.SIGKILL
+        wait_for_row(tmp_path, lambda row: row["speed_kmh"] == 0)
+        finished("hil", "controller", line, *far)
+        assert ended(plant)[0] == 0
 
     run, recorded = hydrail.open_run(tmp_path), list(exchanges(tmp_path / "traffic.pcap"))
     restart = next(i for i, x in enumerate(recorded) if i and x.command["first"])

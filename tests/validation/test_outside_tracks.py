@@ -42,5 +42,7 @@ def test_a_journey_that_no_train_can_keep_is_refused_with_its_timing_point():
         train=train_from("ttobench/CH_Stadler_FLIRT_TPF.json"),
         timetable={"file": str(DATA / "ttobench/CH_StGallen_Wil_Journey_01.json")},
     )
-    with pytest.raises(hydrail.ImpossibleTimetableError, match="due at Timing point 6 after 1450 s"):
+    with pytest.raises(
+        hydrail.ImpossibleTimetableError, match="due at Timing point 6 after 1450 s"
+    ):
         hydrail.simulate(scenario)
