@@ -1,18 +1,23 @@
 # Everything is installed into .venv/. Choose the interpreter with `make PYTHON=python3.12 ...`.
 PYTHON ?= python3
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --constraint constraints.txt
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 RAYON_NUM_THREADS=1
 
+# Without bytecode, each process that a test starts would compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
 MAKEFLAGS += --no-print-directory
 .NOTPARALLEL:
-.PHONY: demo test bench bench-studies bench-hil campaign results validate lint types imports format install check-wheel
+.PHONY: demo test test-slow bench bench-studies bench-hil campaign results validate lint types imports format install check-wheel
 
 demo: .venv/installed
 	$(BIN)/hydrail run tees-valley-hot
 
 test: lint types imports
-	$(ONE_THREAD) $(BIN)/pytest -q -n 2
+	$(ONE_THREAD) $(BIN)/pytest -q -n 2 --dist worksteal -m 'not slow'
+
+test-slow: .venv/installed-dev
+	$(ONE_THREAD) $(BIN)/pytest -q -n 2 -m slow
 
 bench: .venv/installed-bench
 	$(ONE_THREAD) $(BIN)/python -m hydrail.benchmarks.speed $(ARGS)

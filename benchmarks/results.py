@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 import hydrail
 from hydrail.report.style import house_style
 from hydrail.simulation.batches import Mean, Row
-from hydrail.tuning.intervals import mean_of, paired
+from hydrail.simulation.means import mean_of
+from hydrail.tuning.intervals import paired
 
 from .table import DOCS, markdown, publish
 

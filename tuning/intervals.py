@@ -1,26 +1,16 @@
-"""Means and rates of violation, with their confidence intervals."""
+"""A group's means and rates of violation, with their confidence intervals."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from math import nan, sqrt
-from statistics import fmean, stdev
+from math import nan
 from typing import Any
 
-from scipy.special import betaincinv, stdtrit
+from scipy.special import betaincinv
 
-from ..simulation.batches import Group, Inputs, Mean, Rate, Row
+from ..simulation.batches import Group, Inputs, Rate, Row
+from ..simulation.means import TAIL, mean_of
 from .limits import Limit, finished_scores
 from .study import Study
-
-_TAIL = 0.025
-
-
-def mean_of(values: Sequence[float]) -> Mean:
-    if len(values) < 2:
-        return Mean(values[0] if values else nan, nan, nan)
-    mean, count = fmean(values), len(values)
-    margin = float(stdtrit(count - 1, 1 - _TAIL)) * stdev(values) / sqrt(count)
-    return Mean(mean, mean - margin, mean + margin)
 
 
 def rate_of(limit: Limit, rows: Sequence[Row]) -> Rate:
@@ -35,8 +25,8 @@ def rate_of(limit: Limit, rows: Sequence[Row]) -> Rate:
         violations=broken,
         runs=runs,
         rate=broken / runs if runs else nan,
-        low=float(betaincinv(broken, runs - broken + 1, _TAIL)) if broken else 0.0,
-        high=float(betaincinv(broken + 1, runs - broken, 1 - _TAIL)) if broken < runs else 1.0,
+        low=float(betaincinv(broken, runs - broken + 1, TAIL)) if broken else 0.0,
+        high=float(betaincinv(broken + 1, runs - broken, 1 - TAIL)) if broken < runs else 1.0,
     )
 
 

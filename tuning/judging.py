@@ -1,19 +1,21 @@
 """The winner against the defaults, on conditions that the search never saw."""
 
 from collections.abc import Iterator, Sequence
-from math import isnan, nan
+from math import floor, isnan, log10, nan
 from statistics import fmean
 from typing import Literal, NamedTuple
 
 from ..simulation.batches import Change, Contender, Direction, Group, Inputs, Mean, Row
+from ..simulation.means import mean_of
 from .batch import Batch
 from .cases import drawn
-from .intervals import group_of, mean_of, paired
+from .intervals import group_of, paired
 from .race import Candidate
 from .space import Space
 from .study import Study
 
 _FEWEST_UNSEEN = 8
+_MOST_DECIMALS = 6
 
 
 class Judgement(NamedTuple):
@@ -75,7 +77,8 @@ def _verdict(
     if winner.breach:
         broken = "; ".join(limit for limit, breach in winner.breaches.items() if breach)
         yield f"No trial keeps every limit. The nearest breaks: {broken}."
-    if tuned.inputs == defaults.inputs:
+    same = tuned.inputs == defaults.inputs
+    if same:
         yield "The search found nothing better than the defaults."
     else:
         found = "; ".join(map(_in_words, changes))
@@ -83,8 +86,9 @@ def _verdict(
     for ours, theirs in zip(tuned.rates, defaults.rates, strict=True):
         if ours.rate > ours.allowed or theirs.rate > theirs.allowed:
             yield (
-                f"The limit “{ours.limit}” is broken on {ours.violations} of them when tuned, "
-                f"and on {theirs.violations} by the defaults."
+                f"The defaults break the limit “{ours.limit}” on {theirs.violations} of "
+                f"{theirs.runs} unseen journeys"
+                + ("." if same else f", and the tuned settings on {ours.violations}.")
             )
 
 
@@ -92,9 +96,11 @@ def _in_words(change: Change) -> str:
     if isnan(change.difference.low):
         return f"too few finished to judge {change.objective}"
     mean, unit = (change.difference, "") if isnan(change.percent.value) else (change.percent, "%")
-    value, low, high = (f"{_signed(x)}{unit}" for x in (mean.value, mean.low, mean.high))
+    decimals = _decimals(mean.high - mean.low or mean.value)
+    value, low, high = (f"{x:+.{decimals}f}{unit}" for x in (mean.value, mean.low, mean.high))
     return f"{change.objective} {value} (95% interval {low} to {high}), which is {change.verdict}"
 
 
-def _signed(value: float) -> str:
-    return f"{value:+.0f}" if abs(value) >= 10 else f"{value:+.2g}"
+def _decimals(value: float) -> int:
+    """Enough to show two digits of it."""
+    return min(max(1 - floor(log10(abs(value))), 0), _MOST_DECIMALS) if value else 0

@@ -2,15 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
-from math import nan, sqrt
 from statistics import fmean
 
-import numpy as np
-from scipy.special import stdtrit
-
 from ...simulation.batches import Mean, Row
-
-_LEVEL = 0.975
+from ...simulation.means import mean_of
 
 
 def mean_by_draw(scores: Iterable[tuple[Row, float]]) -> Mean:
@@ -18,12 +13,7 @@ def mean_by_draw(scores: Iterable[tuple[Row, float]]) -> Mean:
     draws = defaultdict(list)
     for row, score in scores:
         draws[row.scenario, row.sample].append(score)
-    means = [fmean(values) for values in draws.values()]
-    if len(means) < 2:
-        return Mean(means[0] if means else nan, nan, nan)
-    mean, spread = fmean(means), float(np.std(means, ddof=1))
-    margin = float(stdtrit(len(means) - 1, _LEVEL)) * spread / sqrt(len(means))
-    return Mean(mean, mean - margin, mean + margin)
+    return mean_of([fmean(values) for values in draws.values()])
 
 
 def level(rows: Iterable[Row], score: str) -> Mean:

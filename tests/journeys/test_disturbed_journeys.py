@@ -34,6 +34,7 @@ def test_a_heavier_hotter_train_is_on_time_and_near_hindsight():
     assert best_kg < run.summary.hydrogen_corrected_kg < 1.02 * best_kg
 
 
+@pytest.mark.slow
 def test_two_minutes_held_at_middlesbrough_are_made_up():
     run = safely("held-at-middlesbrough")
     held = next(call for call in run.calls if call.name == "Middlesbrough")
@@ -41,6 +42,7 @@ def test_two_minutes_held_at_middlesbrough_are_made_up():
     assert run.summary.lateness_s == 0
 
 
+@pytest.mark.slow
 def test_ten_minutes_without_a_solver_are_driven_on_the_last_plan():
     run = safely("solver-outage")
     assert run.summary.fallbacks > 100

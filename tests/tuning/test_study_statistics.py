@@ -8,8 +8,9 @@ import pytest
 from scipy import stats
 
 from hydrail.simulation.batches import Row
+from hydrail.simulation.means import mean_of
 from hydrail.tuning.cases import drawn
-from hydrail.tuning.intervals import mean_of, rate_of
+from hydrail.tuning.intervals import rate_of
 from hydrail.tuning.limits import Limit
 from hydrail.tuning.ranges import Range
 from hydrail.tuning.study import Study

@@ -25,6 +25,7 @@ def train_from(file):
     return {"file": str(DATA / file), **AMPLE_SUPPLY} if file else {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("track", "train"), TRACKS)
 def test_every_stop_is_made_with_no_overspeed(track, train):
     scenario = posed(track, route={"file": str(DATA / track)}, train=train_from(train))
