@@ -90,6 +90,8 @@ def run_scores(run: RunRecord) -> list[Score]:
 def _replans(summary: Summary) -> Score:
     if has_outside_controller(summary):
         return Score("Re-plans", NO_VALUE, "known only to the controller")
+    if not summary.replans:
+        return Score("Re-plans", "0", "the controller made no plans")
     return Score(
         "Re-plans",
         number(summary.replans),

@@ -1,15 +1,13 @@
 """The formats' own examples, which are not ours to bundle."""
 
-from pathlib import Path
-
 import pytest
+from third_party import DATA, needs_data
 
 from hydrail.scenarios.formats import read_journey, read_route, read_train
 from hydrail.scenarios.route import Route
 from hydrail.scenarios.train import Train
 
-DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
-pytestmark = pytest.mark.skipif(not DATA.is_dir(), reason="../shared/data is absent")
+pytestmark = needs_data
 
 
 @pytest.mark.parametrize(

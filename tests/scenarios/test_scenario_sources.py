@@ -5,12 +5,12 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+from third_party import DATA, needs_data
 
 from hydrail.scenarios.errors import InputError
 from hydrail.scenarios.loading import load, resolve, with_overrides
 from hydrail.scenarios.writing import commented_copy, to_toml
 
-DATA = Path(__file__).parents[3] / "shared" / "data"
 TRACKS = [
     "tees-valley.csv",
     "railtoolkit/const.yaml",
@@ -21,7 +21,6 @@ TRACKS = [
     "ttobench/CH_Fribourg_Bern.json",
     "ttobench/CH_StGallen_Wil.json",
 ]
-needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="../shared/data is absent")
 
 
 @pytest.fixture(autouse=True)

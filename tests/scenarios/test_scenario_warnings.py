@@ -4,11 +4,11 @@ import json
 from pathlib import Path
 
 import pytest
+from third_party import DATA, needs_data
 
 from hydrail.scenarios.bundled import bundled_files
 from hydrail.scenarios.loading import load, with_overrides
 
-DATA = Path(__file__).parents[3] / "shared" / "data"
 LIMITED = {"route.speed_limit_kmh": 60}
 METADATA = {"library version": "TTOBench v1.5", "license": "any", "drawn by": "a script"}
 
@@ -34,7 +34,7 @@ def test_bundled_scenarios_are_silent(caplog):
     assert not caplog.messages
 
 
-@pytest.mark.skipif(not DATA.is_dir(), reason="../shared/data is absent")
+@needs_data
 @pytest.mark.parametrize(
     ("track", "train"),
     [

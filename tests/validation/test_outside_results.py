@@ -1,14 +1,10 @@
 """The figures of docs/validation.md, each held to its tolerance."""
 
-from pathlib import Path
-
 import pytest
+from third_party import DATA, needs_data
 
 from hydrail.benchmarks.validation import circuit, closed_forms, optima
 from hydrail.benchmarks.validation.running_times import PUBLISHED_S, running_time
-
-DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
-needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the third-party files are not here")
 
 
 def test_the_plan_matches_the_gpops_optimum():

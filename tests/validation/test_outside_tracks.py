@@ -1,14 +1,12 @@
 """Every track among the third-party files, in closed loop."""
 
-from pathlib import Path
-
 import pytest
+from third_party import DATA, needs_data
 
 import hydrail
 from hydrail.benchmarks.validation.posing import AMPLE_SUPPLY, posed
 
-DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
-pytestmark = pytest.mark.skipif(not DATA.is_dir(), reason="the third-party files are not here")
+pytestmark = needs_data
 
 TRACKS = [
     ("ttobench/00_reference_with_tunnels.json", None),
