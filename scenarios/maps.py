@@ -67,10 +67,16 @@ class EfficiencyMap(Section):
     def at(self, force_share: float, speed_kmh: float) -> float:
         shares, speeds = self.force_share, self.speed_kmh
         i = bisect_right(shares, force_share, 1, len(shares) - 1)
-        weight = min(max((force_share - shares[i - 1]) / (shares[i] - shares[i - 1]), 0.0), 1.0)
-        below = interpolate(speed_kmh, speeds, self.efficiency[i - 1])
-        above = interpolate(speed_kmh, speeds, self.efficiency[i])
-        return below + weight * (above - below)
+        j = bisect_right(speeds, speed_kmh, 1, len(speeds) - 1)
+        up = (force_share - shares[i - 1]) / (shares[i] - shares[i - 1])
+        along = (speed_kmh - speeds[j - 1]) / (speeds[j] - speeds[j - 1])
+        # Every cycle reads the map a few times, and calls of `min` and `max` are slow.
+        up = 0.0 if up < 0 else 1.0 if up > 1 else up
+        along = 0.0 if along < 0 else 1.0 if along > 1 else along
+        lower, upper = self.efficiency[i - 1], self.efficiency[i]
+        below = lower[j - 1] + along * (lower[j] - lower[j - 1])
+        above = upper[j - 1] + along * (upper[j] - upper[j - 1])
+        return below + up * (above - below)
 
 
 class ForceCurve(Section):

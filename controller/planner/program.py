@@ -41,6 +41,7 @@ class Rows:
     def __init__(self) -> None:
         self.size = 0
         self._blocks: list[tuple[int, Affine]] = []
+        self._last: tuple[Floats, Floats] | None = None
 
     def append(self, block: Affine) -> slice:
         self._blocks.append((self.size, block))
@@ -74,7 +75,11 @@ class Rows:
         return _join([(block.size, block.constant) for _, block in self._blocks])
 
     def __call__(self, x: Floats) -> Floats:
-        return self.constants + np.bincount(self.rows, self.values * x[self.columns], self.size)
+        """A re-plan asks for one point several times, so `x` must not be changed in place."""
+        if self._last is None or self._last[0] is not x:
+            sums = np.bincount(self.rows, self.values * x[self.columns], self.size)
+            self._last = x, self.constants + sums
+        return self._last[1]
 
     def matrix(self, width: int) -> sparse.csr_array:
         return sparse.csr_array((self.values, (self.rows, self.columns)), (self.size, width))
