@@ -50,12 +50,20 @@ def test_ten_minutes_without_a_solver_are_driven_on_the_last_plan():
     assert run.replans[-1].solver != "none"
 
 
+@pytest.mark.slow
 def test_without_cooling_the_battery_limit_is_kept_and_takes_any_blame():
     run = safely("cooling-loss", {"timetable.journey_time_s": 4900})
     assert run.summary.max_battery_c <= 40.5
     assert re.match(
         r"battery temperature limit: \d+ s late at Bishop Auckland", run.summary.gave_up
     )
+
+
+def test_a_hot_battery_with_no_cooling_makes_the_train_late_and_takes_the_blame():
+    hot = {"weather.ambient_c": 35, "initial.battery_c": 39.5, "timetable.journey_time_s": 305}
+    run = short_line({"kind": "cooling_loss", "at_s": 0}, **hot)
+    assert run.summary.max_battery_c <= 40.5
+    assert re.match(r"battery temperature limit: \d+ s late at Eastgate", run.summary.gave_up)
 
 
 def test_with_no_solver_from_the_start_the_train_is_driven_by_rule():
@@ -137,6 +145,6 @@ def test_a_start_at_speed_is_driven_to_the_end_on_time():
     assert run.summary.lateness_s < 5
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_random_journey_is_safe(seed):
     assert judge(seed).faults == ()

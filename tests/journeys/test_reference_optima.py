@@ -13,7 +13,10 @@ POINT_TRAIN = {"train.length_m": 0, "train.motor.efficiency": 0.9}
 CONSTANT = {**POINT_TRAIN, "train.fuel_cell.efficiency": 0.55}
 
 
-@pytest.mark.parametrize(("case", "kg"), [("cold", 14.637), ("mild", 14.637), ("hot", 14.761)])
+@pytest.mark.parametrize(
+    ("case", "kg"),
+    [pytest.param("cold", 14.637, marks=pytest.mark.slow), ("mild", 14.637), ("hot", 14.761)],
+)
 def test_hydrogen_at_constant_efficiencies_matches_the_reference(case, kg):
     summary = hydrail.plan(hydrail.load(f"tees-valley-{case}", CONSTANT)).summary
     assert summary.hydrogen_kg == pytest.approx(kg, rel=3e-3)

@@ -38,12 +38,13 @@ def assert_warm_starts_serve(run):
     assert solvers["none"] == 0
 
 
-def assert_independent_of_the_plants_step(run, case):
-    halved = hydrail.simulate(hydrail.load(case, {"plant.step_s": run.scenario.plant.step_s / 2}))
-    assert halved.summary.hydrogen_kg == pytest.approx(run.summary.hydrogen_kg, rel=1e-3)
+def slow(case):
+    return pytest.param(case, marks=pytest.mark.slow)
 
 
-@pytest.mark.parametrize("case", ["tees-valley-cold", "tees-valley-mild", "tees-valley-hot"])
+@pytest.mark.parametrize(
+    "case", [slow("tees-valley-cold"), slow("tees-valley-mild"), "tees-valley-hot"]
+)
 def test_the_train_keeps_its_timetable_and_limits_on_nearly_the_least_hydrogen(case):
     run = hydrail.simulate(case)
     assert run.scenario.plant.noise_factor == 1
@@ -51,5 +52,10 @@ def test_the_train_keeps_its_timetable_and_limits_on_nearly_the_least_hydrogen(c
     assert_limits_kept(run)
     assert_hydrogen_accounted_for(run)
     assert_warm_starts_serve(run)
-    if case == "tees-valley-hot":  # the one in which every limit binds
-        assert_independent_of_the_plants_step(run, case)
+
+
+@pytest.mark.parametrize("case", ["short-line", slow("tees-valley-hot")])
+def test_halving_the_plants_step_hardly_moves_the_hydrogen(case):
+    run = hydrail.simulate(case)
+    halved = hydrail.simulate(hydrail.load(case, {"plant.step_s": run.scenario.plant.step_s / 2}))
+    assert halved.summary.hydrogen_kg == pytest.approx(run.summary.hydrogen_kg, rel=1e-3)
