@@ -9,10 +9,10 @@ the Hessian (2/b) g gᵀ, where g = ∇a − r ∇b. So P is positive semidefini
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from ...scenarios.units import Floats
 from .affine import Ints
+from .pattern import PaddedPattern, Pattern
 from .program import Program
 
 
@@ -24,22 +24,6 @@ class Quadratic(NamedTuple):
     jacobian: Floats
     lower: Floats
     upper: Floats
-
-
-class Pattern:
-    """Where each of a list of entries, with repeats, is stored in a compressed-column matrix."""
-
-    def __init__(self, rows: Ints, columns: Ints, shape: tuple[int, int]) -> None:
-        cells, self._slots = np.unique(columns * shape[0] + rows, return_inverse=True)
-        self._shape = shape
-        self.rows = cells % shape[0]
-        self._starts = np.searchsorted(cells, np.arange(shape[1] + 1) * shape[0])
-
-    def store(self, entries: Floats) -> Floats:
-        return np.asarray(np.bincount(self._slots, entries, len(self.rows)), np.float64)
-
-    def matrix(self, stored: Floats) -> sparse.csc_matrix:
-        return sparse.csc_matrix((stored, self.rows, self._starts), self._shape)
 
 
 class Modeller:
@@ -55,7 +39,7 @@ class Modeller:
             np.flatnonzero(owners < height),
             np.flatnonzero(owners == height),
         )
-        self.jacobian = Pattern(
+        self.jacobian = PaddedPattern(
             np.concatenate([program.linear.rows, owners[self._in_rows]]),
             np.concatenate([program.linear.columns, self._columns[self._in_rows]]),
             (height, width),
