@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Callable, Iterator
+from itertools import chain, count
 from typing import NamedTuple
 
 import numpy as np
@@ -66,8 +67,9 @@ def _slot(field: SensorName) -> int:
 def _noise(seed: int, field: str, deviation: float) -> Iterator[float]:
     """A stream keyed by the sensor's name, so that fitting another sensor changes no other."""
     generator = np.random.default_rng([zlib.crc32(field.encode()), seed])
-    while True:
-        yield from generator.normal(0.0, deviation, _NOISE_BLOCK).tolist()
+    return chain.from_iterable(
+        generator.normal(0.0, deviation, _NOISE_BLOCK).tolist() for _ in count()
+    )
 
 
 class Sensors:

@@ -44,9 +44,10 @@ class Rows:
         self._last: tuple[Floats, Floats] | None = None
 
     def append(self, block: Affine) -> slice:
-        self._blocks.append((self.size, block))
+        first = self.size
+        self._blocks.append((first, block))
         self.size += block.size
-        return slice(self.size - block.size, self.size)
+        return slice(first, self.size)
 
     @cached_property
     def _terms(self) -> list[Term]:
@@ -54,21 +55,22 @@ class Rows:
 
     @cached_property
     def columns(self) -> Ints:
-        return np.concatenate([term.columns for term in self._terms])
+        return np.concatenate([columns for columns, _, _ in self._terms])
 
     @cached_property
     def rows(self) -> Ints:
+        every = np.arange(self.size)
         return np.concatenate(
             [
-                first + (np.arange(block.size) if term.rows is None else term.rows)
+                every[first : first + block.size] if rows is None else first + rows
                 for first, block in self._blocks
-                for term in block.terms
+                for _, _, rows in block.terms
             ]
         )
 
     @cached_property
     def values(self) -> Floats:
-        return _join([(len(term.columns), term.coefficients) for term in self._terms])
+        return _join([(len(columns), factors) for columns, factors, _ in self._terms])
 
     @cached_property
     def constants(self) -> Floats:

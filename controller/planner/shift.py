@@ -1,9 +1,12 @@
 """Carries a solution over to the next horizon, whose nodes are mostly the same."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ...scenarios.units import Floats
 from ..running import running_times_s
+from .affine import Ints
 from .plan import Plan
 from .problem import TIME_UNIT_S, Problem
 from .variables import KINDS, Per, places, split
@@ -27,10 +30,9 @@ def shifted(previous: Plan, problem: Problem) -> tuple[Floats, Floats]:
         Per.STACK_STAGE: stages[: problem.counts.of(Per.STACK_STAGE)],
     }
     kinds = zip(places(previous.problem.counts), KINDS.values(), strict=True)
-    primal = previous.solution.primal[np.concatenate([at.start + source[per] for at, per in kinds])]
-    families = previous.program.families.values()
+    primal = _gathered(previous.solution.primal, kinds, source)
     assert previous.solution.dual is not None
-    dual = previous.solution.dual[np.concatenate([at.start + source[per] for at, per in families])]
+    dual = _gathered(previous.solution.dual, previous.program.families.values(), source)
 
     x, old, motion = split(primal, problem.counts), previous.x, problem.motion
     old_motion = previous.problem.motion
@@ -55,3 +57,7 @@ def shifted(previous: Plan, problem: Problem) -> tuple[Floats, Floats]:
         getattr(x, name)[:] *= quickened
     x.clock[:] -= (problem.state.time_s - previous.problem.state.time_s) / TIME_UNIT_S
     return primal, dual
+
+
+def _gathered(old: Floats, parts: Iterable[tuple[slice, Per]], source: dict[Per, Ints]) -> Floats:
+    return np.concatenate([old[at][source[per]] for at, per in parts])

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import IntEnum, auto
 from functools import lru_cache
 from typing import Annotated, Generic, NamedTuple, TypeVar, get_args
 
@@ -13,7 +13,7 @@ from ...scenarios.units import Floats
 V = TypeVar("V")
 
 
-class Per(Enum):
+class Per(IntEnum):
     """What a variable or a constraint has one entry for."""
 
     NODE = auto()
