@@ -65,15 +65,12 @@ class BrakingCurves:
         self._potentials: list[float] = potentials.tolist()
         self._limits: list[float] = limits.tolist()
         self._least_ahead: list[float] = least_ahead.tolist()
-        self._stop_m = self._stop_potential = math.nan
 
     def speed_mps(self, position_m: float, stop_m: float) -> tuple[float, bool]:
         """The permitted speed, and whether it lies on a falling curve and not on a limit."""
-        if stop_m != self._stop_m:
-            self._stop_m, self._stop_potential = stop_m, self._locate(stop_m)[1]
         i, potential = self._locate(position_m)
         to_limit = max(self._least_ahead[i] - potential, _CRAWL_MPS**2)
-        to_stop = max(self._stop_potential - potential, 2 * _CRAWL_MPS2 * (stop_m - position_m))
+        to_stop = max(self._locate(stop_m)[1] - potential, 2 * _CRAWL_MPS2 * (stop_m - position_m))
         curve = math.sqrt(max(min(to_limit, to_stop), 0.0))
         limit = self._limits[i - 1]
         return (curve, True) if curve < limit else (limit, False)

@@ -2,7 +2,6 @@
 
 import zlib
 from collections.abc import Callable, Iterator
-from itertools import chain, count
 from typing import NamedTuple
 
 import numpy as np
@@ -67,9 +66,8 @@ def _slot(field: SensorName) -> int:
 def _noise(seed: int, field: str, deviation: float) -> Iterator[float]:
     """A stream keyed by the sensor's name, so that fitting another sensor changes no other."""
     generator = np.random.default_rng([zlib.crc32(field.encode()), seed])
-    return chain.from_iterable(
-        generator.normal(0.0, deviation, _NOISE_BLOCK).tolist() for _ in count()
-    )
+    while True:
+        yield from generator.normal(0.0, deviation, _NOISE_BLOCK).tolist()
 
 
 class Sensors:

@@ -5,9 +5,9 @@ Optimization for Fuel Cell Hybrid Trains". Whatever is marked otherwise is not H
 """
 
 import math
-from itertools import pairwise
 from typing import Literal, Self
 
+import numpy as np
 from pydantic import model_validator
 
 from .maps import EfficiencyCurve, EfficiencyMap, ForceCurve, interpolate
@@ -83,10 +83,11 @@ class Motor(Section):
         if force_n < 0 and self.regeneration_efficiency:
             return self.regeneration_efficiency
         table = self.efficiency
-        if isinstance(table, EfficiencyMap):
-            return table.at(abs(force_n) / (self.force_kn * KILO), speed_mps / KMH)
-        if isinstance(table, (float, int)):
+        if isinstance(table, float | int):
             return table
+        if type(table) is EfficiencyMap:
+            return table.at(abs(force_n) / (self.force_kn * KILO), speed_mps / KMH)
+        assert isinstance(table, EfficiencyCurve)
         return table.at(abs(force_n) * speed_mps / (self.power_kw * KILO))
 
     def electrical_w(self, force_n: float, speed_mps: float) -> float:
@@ -148,9 +149,9 @@ class FuelCell(Section):
     def hydrogen_w(self, power_w: float) -> float:
         """Chemical power that the warm stack takes to give `power_w`."""
         table = self.efficiency
-        if isinstance(table, EfficiencyCurve):
-            return power_w / table.at(power_w / (self.max_kw * KILO))
-        return power_w / table
+        if isinstance(table, float | int):
+            return power_w / table
+        return power_w / table.at(power_w / (self.max_kw * KILO))
 
     @property
     def marginal_efficiency(self) -> float:
@@ -212,8 +213,8 @@ class Battery(Section):
     def stored_j(self, soc: float) -> float:
         """Chemical energy above empty: the open-circuit voltage integrated over the charge."""
         socs = [*(point for point in _OPEN_CIRCUIT_SOC if point < soc), soc]
-        ends = pairwise((point, self.open_circuit_v(point)) for point in socs)
-        return self.charge_coulombs * sum((b - a) * (u + v) / 2 for (a, u), (b, v) in ends)
+        volts = [self.open_circuit_v(point) for point in socs]
+        return self.charge_coulombs * float(np.trapezoid(volts, socs))
 
     def resistance_at(self, battery_c: float) -> float:
         coldness = 1 / (battery_c + ZERO_CELSIUS_K) - 1 / (_RESISTANCE_RATED_C + ZERO_CELSIUS_K)

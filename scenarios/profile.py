@@ -38,11 +38,9 @@ class Profile:
 
     def mean_slope(self, position_m: float) -> float:
         """Under the whole train."""
-        positions, values, train_m = self._position_list, self._value_list, self._train_m
-        if train_m == 0:
-            return float(self._slopes[bisect_right(positions, position_m) - 1])
-        front = interpolate(position_m, positions, values)
-        return (front - interpolate(position_m - train_m, positions, values)) / train_m
+        if self._train_m == 0:
+            return float(self._slopes[bisect_right(self._position_list, position_m) - 1])
+        return (self.at(position_m) - self.at(position_m - self._train_m)) / self._train_m
 
     def mean(self, positions_m: Floats) -> Floats:
         """Under the whole train. Its slope is `mean_slope`."""

@@ -1,6 +1,6 @@
 """Affine expressions that cost microseconds to build, for assembling sparse matrices directly."""
 
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,8 +9,13 @@ from ..state import Values
 
 Ints = NDArray[np.intp]
 
-Term = tuple[Ints, Values, Ints | None]
-"""Columns, their coefficients, and the row of each; None stands for one column in each row."""
+
+class Term(NamedTuple):
+    """Variables times coefficients, one for each row unless `rows` says where each belongs."""
+
+    columns: Ints
+    coefficients: Values
+    rows: Ints | None = None
 
 
 class Affine:
@@ -27,17 +32,18 @@ class Affine:
     @classmethod
     def of(cls, columns: Ints) -> Self:
         """The variables in these columns."""
-        return cls(len(columns), [(columns, 1.0, None)])
+        return cls(len(columns), [Term(columns, 1.0)])
 
     def __getitem__(self, key: slice | Ints) -> "Affine":
-        terms: list[Term] = [
-            (columns[key], _part(factors, key), None) for columns, factors, _ in self.terms
-        ]
-        return Affine(len(terms[0][0]), terms, _part(self.constant, key))
+        def part(values: Values) -> Values:
+            return values[key] if isinstance(values, np.ndarray) else values
+
+        terms = [Term(columns[key], part(factors)) for columns, factors, _ in self.terms]
+        return Affine(len(terms[0].columns), terms, part(self.constant))
 
     def summed_into(self, rows: Ints, size: int) -> "Affine":
         """Add up the entries of a vector with no constant: entry i goes to `rows[i]`."""
-        return Affine(size, [(columns, factors, rows) for columns, factors, _ in self.terms])
+        return Affine(size, [Term(columns, factors, rows) for columns, factors, _ in self.terms])
 
     def __add__(self, other: "Affine | Values") -> "Affine":
         if isinstance(other, Affine):
@@ -45,18 +51,11 @@ class Affine:
         return Affine(self.size, self.terms, self.constant + other)
 
     def __sub__(self, other: "Affine | Values") -> "Affine":
-        if isinstance(other, Affine):
-            negated = [(columns, -factors, rows) for columns, factors, rows in other.terms]
-            return Affine(self.size, self.terms + negated, self.constant - other.constant)
-        return Affine(self.size, self.terms, self.constant - other)
+        return self + -1.0 * other
 
     def __rmul__(self, factor: Values) -> "Affine":
-        terms = [(columns, factor * factors, rows) for columns, factors, rows in self.terms]
+        terms = [Term(columns, factor * factors, rows) for columns, factors, rows in self.terms]
         return Affine(self.size, terms, factor * self.constant)
 
     def __truediv__(self, divisor: Values) -> "Affine":
         return self.__rmul__(1 / divisor)
-
-
-def _part(values: Values, key: slice | Ints) -> Values:
-    return values[key] if isinstance(values, np.ndarray) else values

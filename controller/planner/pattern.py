@@ -34,9 +34,7 @@ class Pattern:
         return np.asarray(np.bincount(self._slots, entries, len(self.rows)), np.float64)
 
     def matrix(self, stored: Floats) -> sparse.csc_matrix:
-        # Given wider indices, SciPy would search them to learn that they fit.
-        rows, starts = self.rows.astype(np.int32), self._starts.astype(np.int32)
-        return sparse.csc_matrix((stored, rows, starts), self._shape)
+        return sparse.csc_matrix((stored, self.rows, self._starts), self._shape)
 
     def _zeros(self, rows: Ints, columns: Ints, shape: tuple[int, int]) -> list[Ints]:
         """The cells to store although no entry is in them."""

@@ -55,22 +55,21 @@ class Rows:
 
     @cached_property
     def columns(self) -> Ints:
-        return np.concatenate([columns for columns, _, _ in self._terms])
+        return np.concatenate([term.columns for term in self._terms])
 
     @cached_property
     def rows(self) -> Ints:
-        every = np.arange(self.size)
         return np.concatenate(
             [
-                every[first : first + block.size] if rows is None else first + rows
+                first + (np.arange(block.size) if term.rows is None else term.rows)
                 for first, block in self._blocks
-                for _, _, rows in block.terms
+                for term in block.terms
             ]
         )
 
     @cached_property
     def values(self) -> Floats:
-        return _join([(len(columns), factors) for columns, factors, _ in self._terms])
+        return _join([(len(term.columns), term.coefficients) for term in self._terms])
 
     @cached_property
     def constants(self) -> Floats:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from enum import IntEnum, auto
+from enum import Enum, auto
 from functools import lru_cache
 from typing import Annotated, Generic, NamedTuple, TypeVar, get_args
 
@@ -13,7 +13,7 @@ from ...scenarios.units import Floats
 V = TypeVar("V")
 
 
-class Per(IntEnum):
+class Per(Enum):
     """What a variable or a constraint has one entry for."""
 
     NODE = auto()

@@ -18,12 +18,11 @@ def header_line(names: Iterable[str]) -> str:
 
 def row_line(values: Iterable[float]) -> str:
     # Adding zero turns -0 into 0.
-    return ",".join([f"{value + 0.0:.10g}" for value in values]) + "\n"
+    return ",".join(f"{value + 0.0:.10g}" for value in values) + "\n"
 
 
 def to_csv(table: Table) -> str:
-    columns = [column.tolist() for column in table.values()]
-    return header_line(table) + "".join(map(row_line, zip(*columns, strict=True)))
+    return header_line(table) + "".join(map(row_line, zip(*table.values(), strict=True)))
 
 
 def read_table(path: Path, required: Sequence[str], least_rows: int) -> Table:
