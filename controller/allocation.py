@@ -8,7 +8,7 @@ from ..signals import CYCLE_S, Command
 from .battery_room import BatteryRoom, clip
 from .demand import Demand
 from .estimator import Estimate
-from .margins import NOTICING_S, TOO_HOT_K
+from .margins import NOTICING_S, TOO_HOT_K, motor_response_s
 
 # A battery that cannot give this share of the fuel cell's power has the fuel cell run that far
 # ahead of the load. Otherwise the load, which is cut to the supply, could never rise.
@@ -25,8 +25,8 @@ class Allocation:
         fuel_cell = train.fuel_cell
         self._least_w, self._most_w = fuel_cell.min_kw * KILO, fuel_cell.max_kw * KILO
         self._ramp_w_per_s, self._fuel_cell_s = fuel_cell.ramp_kw_per_s * KILO, fuel_cell.delay_s
-        self._motor_s = train.motor.delay_s + train.motor.lag_s + CYCLE_S
-        self._response_s = train.motor.delay_s + train.motor.lag_s
+        self._response_s = motor_response_s(train)
+        self._motor_s = self._response_s + CYCLE_S
         self._adhesion, self._driven_mps2 = train.adhesion, train.driven_share * GRAVITY_MPS2
         self._telling_n = _TELLING_SHARE * train.motor.most_regeneration_n
         self._cooling_w, self._too_hot_c = (
@@ -79,7 +79,7 @@ class Allocation:
     def command(self, motor_n: float, brake_n: float, demand: Demand, now: Estimate) -> Command:
         motor, speed_mps, reading = self._motor, now.speed_mps, now.reading
         discharge_w, recharge_w = self._room.discharge_w(now), self._room.recharge_w(now)
-        braking_w = self._room.braking_w(now)
+        braking_w = self._room.braking_w(now, recharge_w)
         # A surplus that the battery cannot take would be cut from regeneration.
         lead_w = max(_LEAD_SHARE * self._most_w - discharge_w, 0.0) if motor_n >= 0 else 0.0
         if motor_n > 0:

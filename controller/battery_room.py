@@ -47,13 +47,13 @@ class BatteryRoom:
             left * self._w_per_soc, 0.0, self._cool_w(now.battery_c + taken_j * self._k_per_j)
         )
 
-    def braking_w(self, now: Estimate) -> float:
-        """What it may take from the motors. Call it in each cycle.
+    def braking_w(self, now: Estimate, recharge_w: float) -> float:
+        """What it may take from the motors. Call it in each cycle, with that cycle's room.
 
         An estimate may jump, but regeneration is withdrawn only as fast as friction can follow.
         """
         held_w = min(self._kept_share * self._braking_w, -now.reading.battery_w)
-        self._braking_w = max(self.recharge_w(now), held_w)
+        self._braking_w = max(recharge_w, held_w)
         return self._braking_w
 
     def _cool_w(self, battery_c: float) -> float:

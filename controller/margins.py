@@ -1,6 +1,6 @@
 """The one account of margins, which the planner, the drivers and the safety layer all read.
 
-Each margin is sized from what it guards against. docs/formulation.md lists them.
+Each margin is sized from what it guards against. docs/driving.md lists them.
 """
 
 from bisect import bisect_right
@@ -11,6 +11,7 @@ from ..scenarios.track import Restriction, Track
 from ..scenarios.train import Train
 from ..scenarios.units import GRAVITY_MPS2, KILO, KMH, Floats
 from ..signals import CYCLE_S, Briefing
+from .estimator.wheel import SCALE_ERROR, UNCALIBRATED_SHARE
 from .limits import Limits
 
 V = TypeVar("V", float, float | Floats)
@@ -36,9 +37,8 @@ UNTRIED_SLOWNESS = 0.4
 
 # Assumed: until its force has been measured, the brake may be this weak.
 _UNTRIED_GAIN = 0.8
-# The estimator's doubt of the odometer's scale before the first balise, and the errors of scale
-# and position that are left after it.
-_UNCALIBRATED_SHARE, _SCALE_ERROR, _POSITION_ERROR_M = 0.02, 0.002, 0.25
+# The error of position that is left after a balise.
+_POSITION_ERROR_M = 0.25
 # With this share of the motors' power the train still moves.
 _CRAWL_POWER_SHARE = 0.15
 # The braking curves lie this share of the speed margin under a limit, and plans the whole of it.
@@ -59,6 +59,11 @@ class Section(NamedTuple):
     limit_mps: float
     sign_m: float
     """Where the limit itself starts."""
+
+
+def motor_response_s(train: Train) -> float:
+    """The mean time from a command to the motors' force."""
+    return train.motor.delay_s + train.motor.lag_s
 
 
 def least_battery_w(train: Train, base_load_w: V, fuel_cell_w: V) -> V:
@@ -82,7 +87,7 @@ class Margins:
         self.brake_lag_s = limits.brake.response_factor * train.brake_lag_s
         self.stop_s = _STOP_LAGS * self.brake_lag_s
         """By this the last application of the brake takes longer than the curve."""
-        self.motor_s = train.motor.delay_s + train.motor.lag_s + CYCLE_S / 2
+        self.motor_s = motor_response_s(train) + CYCLE_S / 2
         """The mean time from the need for a force to that force."""
         brake_s = limits.brake.response_factor * (train.brake_delay_s + train.brake_lag_s)
         self.brake_s = brake_s + CYCLE_S / 2
@@ -119,7 +124,7 @@ class Margins:
         )
         sections = []
         for sign_m, end_m, limit_mps in self._posted(from_m, to_m):
-            margin_mps = self.briefing.settings.speed_margin_kmh * KMH + _SCALE_ERROR * limit_mps
+            margin_mps = self.briefing.settings.speed_margin_kmh * KMH + SCALE_ERROR * limit_mps
             limit_mps -= min(margin_mps * (1 if planned else _GOVERNED_SHARE), limit_mps / 2)
             start_m, end_m = max(sign_m - lead_s * limit_mps, from_m), end_m + _POSITION_ERROR_M
             if planned:
@@ -151,4 +156,4 @@ class Margins:
         fix_m, calibrated_m = self.limits.uncalibrated_m
         if position_m >= calibrated_m:
             return 0.0, 0.0
-        return _UNCALIBRATED_SHARE * max(position_m - fix_m, 0.0), _UNCALIBRATED_SHARE
+        return UNCALIBRATED_SHARE * max(position_m - fix_m, 0.0), UNCALIBRATED_SHARE

@@ -11,7 +11,7 @@ from ..scenarios.units import KILO, KWH
 from ..signals import CYCLE_S
 from .demand import Demand
 from .estimator import Estimate
-from .margins import BATTERY_POWER_SHARE
+from .margins import BATTERY_POWER_SHARE, motor_response_s
 from .planner.plan import Plan
 from .planner.problem import TIME_UNIT_S
 
@@ -55,7 +55,7 @@ class Tracker:
         self.force_n = 0.0
         """The last one demanded. A new plan's tracker carries on from it."""
         self._plan, self._train = plan, train
-        self._lead_s = train.motor.delay_s + train.motor.lag_s + CYCLE_S / 2 + easing_s
+        self._lead_s = motor_response_s(train) + CYCLE_S / 2 + easing_s
         self._no_friction_n = _NO_FRICTION * train.motor.force_kn * KILO
         self._no_battery_w = _NO_BATTERY * train.battery.power_kw * KILO
         self._progress_m: list[float] = horizon.progress_m.tolist()

@@ -2,12 +2,14 @@
 
 from math import sqrt
 
-# Assumed: a wheel is within 2% of its nominal size. The bound allows for a badly set odometer.
-_PRIOR_DEVIATION = 0.02
+UNCALIBRATED_SHARE = 0.02
+"""Assumed: before the first balise, a wheel is within this share of its nominal size."""
+SCALE_ERROR = 0.002
+"""An error of scale this small is covered by the speed limits' own margin."""
+
+# The bound allows for a badly set odometer.
 _BOUND = 0.25
 _WEAR_VARIANCE = 2e-4**2
-# The speed limits' own margin covers an error of scale this small.
-_HARMLESS = 0.002
 
 
 class Wheel:
@@ -16,9 +18,9 @@ class Wheel:
     def __init__(self) -> None:
         self.scale = 1.0
         """Distance read over distance run."""
-        self.doubt = _PRIOR_DEVIATION
+        self.doubt = UNCALIBRATED_SHARE
         """The share by which speeds and distances may still be short."""
-        self._variance = _PRIOR_DEVIATION**2
+        self._variance = UNCALIBRATED_SHARE**2
 
     def learn(self, error_m: float, run_m: float, deviation_m: float) -> float:
         """Take the error that built up over a run. Gives the new scale over the old."""
@@ -28,5 +30,5 @@ class Wheel:
         change = 1 + gain * error_m / run_m
         self.scale *= change
         self._variance = (1 - gain) * self._variance + _WEAR_VARIANCE
-        self.doubt = min(max(2 * sqrt(self._variance) - _HARMLESS, 0.0), _PRIOR_DEVIATION)
+        self.doubt = min(max(2 * sqrt(self._variance) - SCALE_ERROR, 0.0), UNCALIBRATED_SHARE)
         return change
