@@ -11,7 +11,7 @@ from ...signals import Briefing
 from ..demand import Demand
 from ..estimator import Estimate
 from ..limits import Limits
-from ..margins import Margins
+from ..margins import Margins, motor_response_s
 from ..onboard import Onboard
 from .legs import Leg, Passage, Vehicle
 from .paces import at_pace, paces_of
@@ -34,7 +34,7 @@ class CruiseAndCoast:
         self._briefing, self._track = briefing, track
         self._settings = briefing.settings.rule_based
         self._paces = paces_of(self._settings, max(track.limits_mps))
-        self._lead_s = briefing.train.motor.delay_s + briefing.train.motor.lag_s
+        self._lead_s = motor_response_s(briefing.train)
         self._vehicle: Vehicle | None = None
         self._restrictions: tuple[Restriction, ...] = ()
         self._legs: dict[int, Leg] = {}
