@@ -38,15 +38,20 @@ class Allocation:
         self.regeneration_lost = False
         """The motors have been asked to brake and did not. They go on being asked."""
 
-    def regeneration_n(self, now: Estimate, speed_mps: float, ahead_s: float = 0.0) -> float:
-        """The braking that the motors can be counted on for, at some speed a while from now."""
+    def regeneration_n(
+        self, now: Estimate, speed_mps: float, ahead_s: float = 0.0, mean: bool = False
+    ) -> float:
+        """The braking that the motors can be counted on for, at some speed a while from now.
+
+        With `mean`, it is the braking on average until then.
+        """
         if self.regeneration_lost or speed_mps <= 0:
             return 0.0
         motor, fuel_cell_w = self._motor, now.reading.fuel_cell_w
         dry_n = self._adhesion * self._driven_mps2 * now.mass_kg
         force_n = min(motor.regeneration_limit_n(speed_mps), self._grip_n(now), dry_n)
         # The fuel cell makes way, as fast as it can.
-        fall_w = self._ramp_w_per_s * max(ahead_s - self._fuel_cell_s, 0.0)
+        fall_w = self._ramp_w_per_s * max(ahead_s - self._fuel_cell_s, 0.0) / (2 if mean else 1)
         fuel_cell_w = max(fuel_cell_w - fall_w, min(self._least_w, fuel_cell_w))
         room_w = max(self._room.recharge_w(now, ahead_s) + now.base_load_w - fuel_cell_w, 0.0)
         if force_n * speed_mps > room_w:

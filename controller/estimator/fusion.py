@@ -138,7 +138,8 @@ class Estimator:
             motion.step(reading, model_mps2, forces.incomplete, step_s)
         now.position_m, now.speed_mps = motion.position_m, motion.speed_mps
         now.acceleration_mps2, now.lost = motion.acceleration_mps2, motion.lost
-        now.speed_doubt_mps, now.position_doubt_m = motion.speed_doubt_mps, motion.position_doubt_m
+        now.speed_doubt_mps = motion.speed_doubt_mps + motion.stale_mps
+        now.position_doubt_m = motion.position_doubt_m
         if not forces.motor_trust.trusted:
             now.speed_doubt_mps += _REBUILT_FORCE_DOUBT_MPS
         now.calibrated, now.brake_is_read = not motion.wheel.doubt, forces.brake_trust.trusted

@@ -51,6 +51,12 @@ class Motion:
         self._agile_s = self._blind_s = self._reckoning_doubt_m = self._fault_doubt_mps = 0.0
         self._ranging_samples = _SETTLED_SAMPLES if known else 1
 
+    @property
+    def stale_mps(self) -> float:
+        """How far the speed falls behind if the unexplained retardation ends, as with its force."""
+        on_speed, _ = _AGILE_GAINS if self._agile_s > 0 else _CALM_GAINS
+        return max(-self.unexplained_mps2, 0.0) / on_speed
+
     def step(self, reading: Measurement, model_mps2: float, agile: bool, step_s: float) -> None:
         """Advance under the modelled acceleration. `agile` says that a force is missing from it."""
         before_mps, last_read_mps = self.speed_mps, self.read_speed_mps

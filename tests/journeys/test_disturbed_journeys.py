@@ -145,7 +145,15 @@ def test_a_start_at_speed_is_driven_to_the_end_on_time():
     assert run.summary.lateness_s < 5
 
 
-# In seed 10167 the motors' force is rebuilt from their power, which biases the speed estimate.
-@pytest.mark.parametrize("seed", [*range(6), 10167])
+NEAR_A_LIMIT = [
+    pytest.param(10167, id="the motors' force is rebuilt from their power"),
+    pytest.param(20173, id="slow motors start at full force into a low limit"),
+    pytest.param(20344, id="the plan turns from regeneration to friction on a descent"),
+    pytest.param(20891, id="regeneration waits for the fuel cell to make way"),
+    pytest.param(20964, id="an error of mass leaves the speed estimate low"),
+]
+
+
+@pytest.mark.parametrize("seed", [*range(6), *NEAR_A_LIMIT])
 def test_a_random_journey_is_safe(seed):
     assert judge_safety(seed).faults == ()
