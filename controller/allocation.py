@@ -10,6 +10,9 @@ from .demand import Demand
 from .estimator import Estimate
 from .margins import NOTICING_S, TOO_HOT_K, motor_response_s
 
+ALL_OUT_N = -inf
+"""As a force of the motors: all the braking that they have."""
+
 # A battery that cannot give this share of the fuel cell's power has the fuel cell run that far
 # ahead of the load. Otherwise the load, which is cut to the supply, could never rise.
 _LEAD_SHARE = 0.02
@@ -108,7 +111,7 @@ class Allocation:
                 # By the time that the force responds, the train is slower and may have more.
                 soon_mps = max(speed_mps + min(now.acceleration_mps2, 0.0) * self._response_s, 0.0)
                 # A warning comes ahead of slippery rails, so all-out braking takes no heed of it.
-                grip_n = self._grip_n(now) if motor_n > -inf else inf
+                grip_n = self._grip_n(now) if motor_n > ALL_OUT_N else inf
                 motor_n = max(motor_n, -motor.unfaded_regeneration_n(soon_mps), -grip_n)
                 wanted_w = soon_w = motor.electrical_w(motor_n, soon_mps, now.motor_loss_factor)
                 room_w = max(braking_w + now.base_load_w - reading.fuel_cell_w, 0.0)

@@ -4,7 +4,7 @@ from math import inf
 
 from ..scenarios.track import Track
 from ..signals import CYCLE_S, Briefing, Command
-from .allocation import Allocation
+from .allocation import ALL_OUT_N, Allocation
 from .brake_model import BrakeModel
 from .braking import BrakingCurves
 from .demand import Demand
@@ -105,7 +105,7 @@ class Drive:
             curves = self._curves = BrakingCurves(margins, from_m, stop_m)
             stopping.reset()
         if self._supervisor.brakes(now, curves, margins.track, brake.delay_s):
-            return -inf, brake.full_n
+            return ALL_OUT_N, brake.full_n
         last = stopping.forces_n(now, distance_m, curves.finish_mps2, margins.grip_n)
         motor_n, friction_n = last or self._wanted_n(demand, now, stop_m, distance_m, curves)
         spared_n = demand.most_regeneration_n
