@@ -8,6 +8,7 @@ from ..signals import CYCLE_S, Command
 from .battery_room import BatteryRoom, clip
 from .demand import Demand
 from .estimator import Estimate
+from .margins import BATTERY_POWER_SHARE as BATTERY_POWER_SHARE  # an import path of release 0.1.0
 from .margins import NOTICING_S, TOO_HOT_K, motor_response_s
 
 ALL_OUT_N = -inf

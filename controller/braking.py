@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..scenarios.track import Track
+from ..scenarios.train import Train
 from ..scenarios.units import KILO, Floats
 from .limits import Limits as Limits  # an import path of release 0.1.0
 from .margins import OVERRUN_M, RELEASED_SHARE, Margins, Section
@@ -184,3 +186,12 @@ def _targets_mps(squares: Floats) -> Floats:
 def _potential(decelerations: Floats, lengths_m: Floats) -> Floats:
     potential: Floats = 2 * np.r_[0.0, np.cumsum(decelerations * lengths_m)]
     return potential
+
+
+def dependable_deceleration(
+    train: Train, track: Track, adhesion: float, load_kg: float = 0.0
+) -> float:
+    """What the stronger brake gives alone on level track. Kept for programs that import it."""
+    regeneration_n = train.motor.unfaded_regeneration_n(max(track.limits_mps))
+    force_n = max(train.brake_force_kn * KILO, regeneration_n)
+    return min(force_n / (train.inertia_kg + load_kg), adhesion * train.weight_n / train.inertia_kg)
