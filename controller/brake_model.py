@@ -77,15 +77,22 @@ class BrakeModel:
             return 0.0
         return min(max(self.full_n / max(force_n, 1.0) - 1, 0.0), _GREATEST_BOOST)
 
+    def committed_ns(self, within_s: float) -> float:
+        """What the brake will give within this time if it is released now."""
+        if within_s < self.delay_s:
+            return (self.force_n + self.force_after_n(within_s)) / 2 * max(within_s, 0.0)
+        left_s = self.lag_s - self._lagging_s(within_s - self.delay_s)
+        return self.impulse_ns - self.force_after_n(self.delay_s) * left_s
+
+    def _lagging_s(self, free_s: float) -> float:
+        return -self.lag_s * expm1(-free_s / self.lag_s) if self.lag_s else 0.0
+
     def force_for_n(self, impulse_ns: float, within_s: float) -> float:
         """The steady command that gives this impulse within this time; 0 if it is too late."""
         free_s = within_s - self.delay_s
         if free_s < 2 * CYCLE_S:
             return 0.0
-        lagging_s = -self.lag_s * expm1(-free_s / self.lag_s) if self.lag_s else 0.0
-        arrived_n = self.force_after_n(self.delay_s)
-        committed_ns = self.impulse_ns - arrived_n * (self.lag_s - lagging_s)
-        force_n = (impulse_ns - committed_ns) / (free_s - lagging_s)
+        force_n = (impulse_ns - self.committed_ns(within_s)) / (free_s - self._lagging_s(free_s))
         return force_n if free_s > _USEFUL_LAGS * self.lag_s else min(force_n, self.coming_n[-1])
 
     def is_released(self, ahead_s: float) -> bool:

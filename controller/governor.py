@@ -150,7 +150,15 @@ class Governor:
             left_s = 2 * (sign.sign_m - position_m) / (speed_mps + sign.limit_mps)
             within_s = left_s - _SPARE_S
             needed_ns = now.inertia_kg * (speed_mps - sign.limit_mps) + motors.unused_ns
-            needed_ns -= (motors.mean_n + now.resistance_n) * within_s
+            # The barrier on friction looks past a sign this near, and so cannot answer for it.
+            is_near = left_s < outlook.brake_s
+            mean_n = motors.mean_n
+            if is_near:
+                mean_mps = (speed_mps + sign.limit_mps) / 2
+                mean_n = min(mean_n, self._allocation.regeneration_n(now, mean_mps, left_s, True))
+            needed_ns -= (mean_n + now.resistance_n) * within_s
+            if is_near and needed_ns > brake.committed_ns(within_s):
+                motor_n = min(motor_n, -motors.most_n)
             needed_n = brake.force_for_n(needed_ns, within_s)
             is_on = brake.force_after_n(brake.delay_s) > _ON_SHARE * brake.full_n
             if is_on or needed_n > _URGENT_SHARE * brake.full_n:

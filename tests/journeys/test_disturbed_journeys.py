@@ -151,6 +151,7 @@ NEAR_A_LIMIT = [
     pytest.param(20344, id="the plan turns from regeneration to friction on a descent"),
     pytest.param(20891, id="regeneration waits for the fuel cell to make way"),
     pytest.param(20964, id="an error of mass leaves the speed estimate low"),
+    pytest.param(21185, id="a slow brake cannot help before a near sign"),
 ]
 
 
