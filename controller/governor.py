@@ -7,9 +7,11 @@ from typing import NamedTuple
 from ..scenarios.units import GRAVITY_MPS2, KILO
 from ..signals import CYCLE_S
 from .allocation import Allocation
+from .battery_room import clip
 from .brake_model import BrakeModel
 from .braking import BrakingCurves, Permitted
 from .estimator import Estimate
+from .estimator.fusion import GUST_MPS2
 from .margins import UNTRIED_SLOWNESS, Margins
 
 # Each loop's gain is this multiple of one over its response time, up to the greatest.
@@ -47,29 +49,34 @@ class _Outlook:
         gradient: Callable[[float], float],
         motor_s: float,
         brake_s: float,
+        friction_n: float,
     ) -> None:
         self.now, self.curves, self.motor_s, self.brake_s = now, curves, motor_s, brake_s
         self.position_m = now.position_m + now.position_doubt_m
         self.speed_mps = now.speed_mps + now.speed_doubt_mps + _PER_NOISE * now.speed_noise_mps
         self._here, self._to_the_mark = here, to_the_mark
+        # Friction that the sensor does not show is either missing or in the resistance already.
+        unread_n = friction_n - now.reading.brake_force_n if friction_n and now.brake_is_read else 0
+        self._resistance_n = now.resistance_n - clip(unread_n, 0.0, GUST_MPS2 * now.inertia_kg)
         self._gradient_at, self._gradient = gradient, gradient(now.position_m)
 
     def most_force_n(self, ahead_s: float, driven_ns: float, gain: float) -> tuple[float, float]:
         """For a train that gets this impulse meanwhile; and the speed that it will have."""
         now, inertia_kg = self.now, self.now.inertia_kg
-        later_mps = self.speed_mps + (driven_ns - now.resistance_n * ahead_s) / inertia_kg
+        later_mps = self.speed_mps + (driven_ns - self._resistance_n * ahead_s) / inertia_kg
         run_m = (self.speed_mps + max(later_mps, 0.0)) / 2 * ahead_s
         ahead = self._gradient_at(self.position_m + run_m)
         if now.position_doubt_m:
             ahead = min(ahead, self._gradient_at(now.position_m - now.position_doubt_m + run_m))
         steeper_n = now.mass_kg * GRAVITY_MPS2 * (ahead - self._gradient)
-        later_mps -= steeper_n * ahead_s / 2 / inertia_kg
         later = self.curves.at(self.position_m + run_m, self._to_the_mark)
-        if later.speed_mps > self._here.speed_mps:
+        if later.speed_mps >= self._here.speed_mps:
+            # A limit holds all the way, so a descent that eases further on is no help.
             later, steeper_n = self._here, min(steeper_n, 0.0)
+        later_mps -= steeper_n * ahead_s / 2 / inertia_kg
         gain_per_s = gain / max(ahead_s, gain / _GREATEST_GAIN_PER_S)
         most_mps2 = _barrier_mps2(later, later_mps, gain_per_s)
-        return now.resistance_n + steeper_n + inertia_kg * most_mps2, later_mps
+        return self._resistance_n + steeper_n + inertia_kg * most_mps2, later_mps
 
 
 class Governor:
@@ -95,7 +102,9 @@ class Governor:
         here = curves.at(now.position_m - now.position_doubt_m, to_the_mark)
         if self._is_far_under(now, here, curves, 2 * (brake_s + brake.lag_s)):
             return inf, 0.0
-        outlook = _Outlook(now, curves, here, to_the_mark, self._gradient, motor_s, brake_s)
+        outlook = _Outlook(
+            now, curves, here, to_the_mark, self._gradient, motor_s, brake_s, brake.force_n
+        )
 
         response_s, motor_ns = motor_s - CYCLE_S / 2, allocation.motor_impulse_ns(now)
         # Motors that are slower than rated go on pulling for longer.

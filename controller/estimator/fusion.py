@@ -18,7 +18,7 @@ from .motion import Motion
 from .stores import Stores
 
 # More than this is a fault or a wrong mass. As resistance, it would be fed back into the command.
-_GUST_MPS2 = 0.03
+GUST_MPS2 = 0.03
 # Friction may be added to more regeneration than this, and its sensor has no second witness.
 _COASTING_SHARE = 0.02
 # A speed that comes from positions is this much noisier than a reading, and smooth.
@@ -138,8 +138,12 @@ class Estimator:
             motion.step(reading, model_mps2, forces.incomplete, step_s)
         now.position_m, now.speed_mps = motion.position_m, motion.speed_mps
         now.acceleration_mps2, now.lost = motion.acceleration_mps2, motion.lost
-        now.speed_doubt_mps = motion.speed_doubt_mps + motion.stale_mps
-        now.position_doubt_m = motion.position_doubt_m
+        now.position_doubt_m, lowest = motion.position_doubt_m, gradient
+        if doubt_m := motion.position_doubt_m:
+            ends_m = position_m - doubt_m, position_m + doubt_m
+            lowest = min(gradient, *map(self._track.equivalent_gradient, ends_m))
+        lag_mps = motion.lag_mps(GRAVITY_MPS2 * (gradient - lowest))
+        now.speed_doubt_mps = motion.speed_doubt_mps + lag_mps
         if not forces.motor_trust.trusted:
             now.speed_doubt_mps += _REBUILT_FORCE_DOUBT_MPS
         now.calibrated, now.brake_is_read = not motion.wheel.doubt, forces.brake_trust.trusted
@@ -147,11 +151,11 @@ class Estimator:
         unexplained = motion.unexplained_mps2
         if forces.incomplete:
             unexplained = 0.0
-        elif abs(unexplained) > _GUST_MPS2:
+        elif abs(unexplained) > GUST_MPS2:
             if motion.read_speed_mps is not None:
                 by_mass = dynamics.mass_doubt * abs(forces.motor_n - forces.brake_n) / inertia_kg
                 forces.explain(max(abs(unexplained) - by_mass, 0.0), speed_mps, step_s)
-            unexplained = _GUST_MPS2 if unexplained > 0 else -_GUST_MPS2
+            unexplained = GUST_MPS2 if unexplained > 0 else -GUST_MPS2
         now.resistance_n = resistance_n - inertia_kg * unexplained
 
         dynamics.add(forces.motor_n, drag_n, gradient, step_s)

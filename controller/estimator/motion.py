@@ -45,17 +45,21 @@ class Motion:
         self.acceleration_mps2 = self.unexplained_mps2 = 0.0
         self.speed_doubt_mps = self.position_doubt_m = 0.0
         self.lost = False
+        self._unread_mps = 0.0
+        """The speed that the forces give a train whose sensor has read 0 since it stood."""
         self._balise_m = first.balise_m
         self._fix_m, self._fix_deviation_m = first.balise_m, 0.0
         self._unchecked_s = _UNCHECKED_S
         self._agile_s = self._blind_s = self._reckoning_doubt_m = self._fault_doubt_mps = 0.0
         self._ranging_samples = _SETTLED_SAMPLES if known else 1
 
-    @property
-    def stale_mps(self) -> float:
-        """How far the speed falls behind if the unexplained retardation ends, as with its force."""
+    def lag_mps(self, unmodelled_mps2: float) -> float:
+        """How far this much more acceleration would leave the speed estimate behind.
+
+        An unexplained retardation counts too, since it may end with the force that it came from.
+        """
         on_speed, _ = _AGILE_GAINS if self._agile_s > 0 else _CALM_GAINS
-        return max(-self.unexplained_mps2, 0.0) / on_speed
+        return (unmodelled_mps2 + max(-self.unexplained_mps2, 0.0)) / on_speed
 
     def step(self, reading: Measurement, model_mps2: float, agile: bool, step_s: float) -> None:
         """Advance under the modelled acceleration. `agile` says that a force is missing from it."""
@@ -69,6 +73,8 @@ class Motion:
             read_mps /= scale
             if read_mps == 0:
                 speed_mps = 0.0
+        starting = read_mps == 0 and not reading.doors_open
+        self._unread_mps = max(self._unread_mps + model_mps2 * step_s, 0.0) if starting else 0.0
         self.speed_mps, self.read_speed_mps = speed_mps, read_mps
         run_m = (before_mps + speed_mps) / 2 * step_s
         self.position_m += run_m
@@ -114,7 +120,7 @@ class Motion:
     def _forget_speed(self) -> None:
         """The speed reading has been false for a while, and the estimate has followed it."""
         slip_mps = self.tachometer.slip_mps
-        self.speed_mps = max(self.speed_mps + slip_mps, 0.0)
+        self.speed_mps = max(self.speed_mps + slip_mps, self._unread_mps)
         self.read_speed_mps, self.unexplained_mps2 = None, 0.0
         self._ranging_samples = _SETTLED_SAMPLES // 3 if abs(slip_mps) < _SMALL_SLIP_MPS else 0
 

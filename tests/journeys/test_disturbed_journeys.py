@@ -152,6 +152,10 @@ NEAR_A_LIMIT = [
     pytest.param(20891, id="regeneration waits for the fuel cell to make way"),
     pytest.param(20964, id="an error of mass leaves the speed estimate low"),
     pytest.param(21185, id="a slow brake cannot help before a near sign"),
+    pytest.param(21378, id="a crest comes before the odometer is calibrated"),
+    pytest.param(21442, id="friction alone holds a limit on a descent that eases"),
+    pytest.param(21526, id="the brake's sensor reads nothing under a light application"),
+    pytest.param(21805, id="the speed sensor drops out at a platform"),
 ]
 
 
