@@ -53,7 +53,8 @@ class _Outlook:
     ) -> None:
         self.now, self.curves, self.motor_s, self.brake_s = now, curves, motor_s, brake_s
         self.position_m = now.position_m + now.position_doubt_m
-        self.speed_mps = now.speed_mps + now.speed_doubt_mps + _PER_NOISE * now.speed_noise_mps
+        doubt_mps = now.speed_doubt_mps + now.speed_lag_mps
+        self.speed_mps = now.speed_mps + doubt_mps + _PER_NOISE * now.speed_noise_mps
         self._here, self._to_the_mark = here, to_the_mark
         # Friction that the sensor does not show is either missing or in the resistance already.
         unread_n = friction_n - now.reading.brake_force_n if friction_n and now.brake_is_read else 0

@@ -31,6 +31,8 @@ class Estimate:
     """How much faster than `speed_mps` the train may be, beyond the usual noise."""
     position_doubt_m: float = 0.0
     """How much further on than `position_m` it may be, beyond the usual noise."""
+    speed_lag_mps: float = 0.0
+    """How far the observer may fall behind a force that is missing from its model."""
     speed_noise_mps: float = 0.0
     """By how much the speed sensor's deviation exceeds the assumed one."""
     calibrated: bool = False

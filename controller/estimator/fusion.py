@@ -142,8 +142,8 @@ class Estimator:
         if doubt_m := motion.position_doubt_m:
             ends_m = position_m - doubt_m, position_m + doubt_m
             lowest = min(gradient, *map(self._track.equivalent_gradient, ends_m))
-        lag_mps = motion.lag_mps(GRAVITY_MPS2 * (gradient - lowest))
-        now.speed_doubt_mps = motion.speed_doubt_mps + lag_mps
+        now.speed_doubt_mps = motion.speed_doubt_mps
+        now.speed_lag_mps = motion.lag_mps(GRAVITY_MPS2 * (gradient - lowest))
         if not forces.motor_trust.trusted:
             now.speed_doubt_mps += _REBUILT_FORCE_DOUBT_MPS
         now.calibrated, now.brake_is_read = not motion.wheel.doubt, forces.brake_trust.trusted
