@@ -152,7 +152,7 @@ def plan(
     The formulation is "energy", which the controller uses, or "paper", as it was published.
     `with_margins` keeps the controller's own, and is late if it must be: see `summary.gave_up`.
     """
-    from .simulation.planning import plan_journey
+    from .simulation.paper.either_form import plan_journey
 
     return Plan(**vars(plan_journey(_loaded(scenario), formulation, with_margins=with_margins)))
 

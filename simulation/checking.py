@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from .._version import __version__
+from .._version import SIGNATURE, __version__
 from ..controller.planner.refusals import missed_passing_speed
 from ..controller.planner.tightening import is_tight
 from ..scenarios.errors import InputError, SolverError
@@ -13,7 +13,6 @@ from ..scenarios.sources import Account
 from ..scenarios.timetable import StationTimes, Stop, Timetable
 from .briefing import brief, nominal_journey, with_journey_time
 from .lateness import delay_of
-from .storage.layout import SIGNATURE
 
 
 @dataclass(frozen=True, kw_only=True)

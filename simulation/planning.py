@@ -8,34 +8,20 @@ import numpy as np
 from ..controller.planner.plan import Plan
 from ..controller.planner.refusals import missed_passing_speed
 from ..controller.planner.tightening import is_tight
-from ..scenarios.errors import InputError
 from ..scenarios.powertrain import Battery
 from ..scenarios.scenario import Scenario
 from ..scenarios.track import Track
 from ..scenarios.units import KILO, KMH, Floats
 from .briefing import brief, nominal_journey, with_journey_time
 from .lateness import delay_of
-from .run import Formulation, PlanRecord, PlanSummary, Table
+from .run import PlanRecord, PlanSummary, Table
 
 
-def plan_journey(
-    scenario: Scenario, formulation: Formulation = "energy", *, with_margins: bool = False
-) -> PlanRecord:
+def plan_offline(scenario: Scenario, *, with_margins: bool = False) -> PlanRecord:
     """The least hydrogen for the nominal train, on a fine grid.
 
     With the controller's margins it is late if it must be. Without, such a timetable is refused.
     """
-    if formulation not in ("energy", "paper"):
-        raise InputError(f'There is no formulation {formulation!r}. Use "energy" or "paper".')
-    if formulation == "paper":
-        if with_margins:
-            raise InputError(
-                "The paper's formulation has no margins. Leave out --with-margins (in Python, "
-                'with_margins), or use the formulation "energy".'
-            )
-        from .paper.planning import plan_as_printed  # CVXPY takes a second to import
-
-        return plan_as_printed(scenario)
     scenario = with_journey_time(scenario)
     started, journey = perf_counter(), nominal_journey(scenario, with_margins=with_margins)
     if not with_margins:

@@ -8,13 +8,12 @@ from itertools import islice, zip_longest
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from .._version import __version__
+from .._version import SIGNATURE, __version__
 from ..scenarios.errors import InputError
 from ..scenarios.faults import shown
 from ..simulation.batches import FORMAT_VERSION
 from ..simulation.storage.batches import STUDY
 from ..simulation.storage.documents import read_document
-from ..simulation.storage.layout import SIGNATURE
 from .study import Study
 
 Kind = Literal["sweep", "tuning"]

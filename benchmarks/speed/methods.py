@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from ...controller.planner.assembly import assemble
 from ...controller.planner.conic import solve_conic
+from ...controller.planner.cvxpy_socp import solve_statement
 from ...controller.planner.plan import Plan
 from ...controller.planner.problem import Problem
 from ...controller.planner.replanner import Replanner
 from ...controller.planner.shift import shifted
-from ...controller.planner.statement import solve_statement
 from ...scenarios.errors import SolverError
 from ...scenarios.scenario import Scenario
 from ...simulation.briefing import brief

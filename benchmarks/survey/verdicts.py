@@ -11,7 +11,7 @@ from ...scenarios.scenario import Scenario
 from ...simulation.briefing import with_journey_time
 from ...simulation.controllers import choose_controller
 from ...simulation.loop import ClosedLoop
-from ...simulation.planning import plan_journey
+from ...simulation.planning import plan_offline
 from ...simulation.run import PlanRecord, RunRecord, Summary
 from ...simulation.scores import corrected_hydrogen_kg
 from .cases import survey_case
@@ -78,11 +78,11 @@ def supervised(run: RunRecord) -> bool:
 
 def judge_economy(seed: int, controller: str | None = None) -> Economy:
     scenario = with_journey_time(survey_case(seed))
-    run, careful = driven(scenario, controller), plan_journey(scenario, with_margins=True)
+    run, careful = driven(scenario, controller), plan_offline(scenario, with_margins=True)
     return Economy(
         seed=seed,
         run_kg=run.summary.hydrogen_corrected_kg,
-        plan_kg=_corrected_kg(plan_journey(scenario)),
+        plan_kg=_corrected_kg(plan_offline(scenario)),
         with_margins_kg=_corrected_kg(careful),
         lateness_s=run.summary.lateness_s,
         warned=careful.summary.journey_time_s > (scenario.stops[-1].arrival_s or 0) + _ON_TIME_S,

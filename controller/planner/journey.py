@@ -81,7 +81,7 @@ class Journey:
 
         If it is not `is_tight`, it is only a lower bound.
         """
-        from .statement import solve_statement  # CVXPY takes a second to import
+        from .cvxpy_socp import solve_statement  # CVXPY takes a second to import
 
         problem = self.model.problem(self._request(_FINE, self.rough_plan()))
         plan = self._tight(Plan(problem, assemble(problem), solve_statement(problem)))

@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from ..._version import __version__
+from ..._version import SIGNATURE, __version__
 from ...scenarios.scenario import Scenario
 from ..run import FORMAT_VERSION, Formulation, Table
-from ..storage.layout import SIGNATURE
 
 Day = Literal["cold", "mild", "hot"]
 Method = Literal["concurrent", "thermostat", "derated", "derated-hard"]

@@ -11,9 +11,9 @@ from ...scenarios.loading import load, with_overrides
 from ...scenarios.scenario import Scenario
 from ...scenarios.units import KILO, KWH
 from ..briefing import brief, start_of, with_journey_time
-from ..planning import plan_journey
 from ..run import Formulation, PaperPlanSummary
 from .claims import judge_claims
+from .either_form import plan_journey
 from .planning import hydrogen_by_maps_kg
 from .records import (
     DAYS,

@@ -4,11 +4,11 @@ import json
 import os
 from pathlib import Path
 
+from ..._version import SIGNATURE
 from ...scenarios.errors import InputError
 from ..checking import Check
 from .documents import to_json
 from .files import read_whole, write_whole
-from .layout import SIGNATURE
 
 CHECK = "check.json"
 DRAWING = "route.png"

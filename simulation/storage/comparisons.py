@@ -13,6 +13,7 @@ from dataclasses import astuple, fields
 from itertools import count
 from pathlib import Path
 
+from ..._version import SIGNATURE
 from ...scenarios.errors import InputError
 from ...scenarios.writing import to_toml
 from ..comparison import ComparisonRecord, ComparisonSummary, Entry
@@ -20,7 +21,7 @@ from ..run import PlanRecord, RunRecord
 from .documents import read_document, to_json
 from .files import DamagedRunError, read_whole, write_whole
 from .folders import _locked, _make_first_free, _present, _refusing_unwritable, require_usable
-from .layout import REPORT, SCENARIO, SIGNATURE
+from .layout import REPORT, SCENARIO
 from .reading import _read_scenario, read
 
 COMPARISON = "comparison.json"

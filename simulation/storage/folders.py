@@ -12,9 +12,10 @@ from itertools import chain, count
 from pathlib import Path
 from typing import NamedTuple
 
+from ..._version import SIGNATURE
 from ...scenarios.errors import InputError
 from .files import read_whole
-from .layout import FILES, SIGNATURE
+from .layout import FILES
 
 _log = logging.getLogger(__name__)
 

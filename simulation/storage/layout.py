@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from ..._version import __version__
+from ..._version import SIGNATURE, __version__
 from ...controller.records import Notice, Replan
 from ...plant.records import Intervention, Ledger, StationCall
 from ..run import FORMAT_VERSION
@@ -22,8 +22,6 @@ MDF = "trace.mf4"
 
 FILES = (SUMMARY, TRACE, SCENARIO, FIRST_PLAN, REPORT, TIMING, PCAP, CAN_LOG, JUNIT, MDF, DETAILS)
 """The details mark the folder as ours, so they are the first to come and the last to go."""
-
-SIGNATURE = "hydrail"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,11 +9,10 @@ import numpy as np
 from asammdf import MDF, Signal
 from asammdf.blocks.v4_constants import SYNC_TYPE_TIME
 
-from ..._version import __version__
+from ..._version import SIGNATURE, __version__
 from ...scenarios.errors import InputError
 from ..run import FORMAT_VERSION, PlanRecord, RunRecord, Table
 from .channels import CHANNELS, Channel
-from .layout import SIGNATURE
 from .markup import xml_line
 
 _SUFFIXES = (".mf4", ".mdf")

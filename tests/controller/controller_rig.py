@@ -14,10 +14,10 @@ from hydrail.controller.log import Log
 from hydrail.controller.margins import Margins
 from hydrail.controller.planner.assembly import assemble
 from hydrail.controller.planner.conic import solve_conic
+from hydrail.controller.planner.cvxpy_socp import solve_statement
 from hydrail.controller.planner.plan import Plan
 from hydrail.controller.planner.quadratic import Modeller
 from hydrail.controller.planner.replanner import Query, Replanner
-from hydrail.controller.planner.statement import solve_statement
 from hydrail.controller.state import Conditions, State
 from hydrail.plant import Plant
 from hydrail.scenarios.scenario import Scenario
