@@ -6,10 +6,14 @@ print(run)
 run.plot()
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from ._moves import MovedModules
 from ._version import __version__
+
+sys.meta_path.append(MovedModules())
 
 __all__ = [
     "Briefing",
@@ -39,20 +43,20 @@ __all__ = [
 
 if TYPE_CHECKING:
     from ._api import Comparison, Plan, Run, compare, open_run, plan, simulate
-    from ._study_api import Sweep, Tuning, sweep, tune
-    from .scenarios.errors import HydrailError, ImpossibleTimetableError, InputError, SolverError
+    from .common.errors import HydrailError, ImpossibleTimetableError, InputError, SolverError
     from .scenarios.loading import load
+    from .scenarios.nominal.track import Track
     from .scenarios.scenario import Scenario
-    from .scenarios.track import Track
     from .signals import Briefing, Command, Controller, Measurement
+    from .tuning.api import Sweep, Tuning, sweep, tune
 else:
     # Each name is imported on first use, so that `hydrail --help` does not wait for the solvers.
     _HOMES = (
-        ".scenarios.errors",
+        ".common.errors",
         ".scenarios.loading",
-        ".scenarios.track",
+        ".scenarios.nominal.track",
         ".signals",
-        "._study_api",
+        ".tuning.api",
         "._api",
     )
 

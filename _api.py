@@ -12,35 +12,34 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ._study_api import Sweep, Tuning, open_study
-from .report.comparison_table import describe_comparison
+from .common.errors import HydrailError, InputError
+from .report.comparison.table import describe_comparison
+from .report.parts.wording import printable
 from .report.progress import with_progress
-from .report.text import describe_plan, describe_run
-from .report.wording import printable
-from .scenarios.controllers import BUILT_IN
-from .scenarios.errors import HydrailError, InputError
+from .report.run.terminal import describe_plan, describe_run
 from .scenarios.loading import load
+from .scenarios.nominal.controller_settings import BUILT_IN
 from .scenarios.scenario import Scenario
-from .simulation.comparison import ComparisonRecord
+from .simulation.comparison.record import ComparisonRecord
 from .simulation.controllers import Naming, choose_controller
-from .simulation.run import Formulation, PaperPlanSummary, PlanRecord, RunRecord
-from .simulation.storage.batches import JOURNAL
-from .simulation.storage.comparisons import (
+from .simulation.records.run import Formulation, PaperPlanSummary, PlanRecord, RunRecord
+from .storage.comparison_folder import (
     COMPARISON,
     claim_for_comparison,
     read_comparison,
     write_comparison,
 )
-from .simulation.storage.files import write_whole
-from .simulation.storage.folders import claim
-from .simulation.storage.layout import DETAILS, REPORT
-from .simulation.storage.reading import read
-from .simulation.storage.writing import stream, write
+from .storage.file_names import DETAILS, REPORT
+from .storage.files import write_whole
+from .storage.folders import claim
+from .storage.run_folder import read, stream, write
+from .tuning.api import Sweep, Tuning, open_study
+from .tuning.results.folder import JOURNAL
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from .simulation.loop import ClosedLoop
+    from .simulation.closed_loop import ClosedLoop
 
 AnyPath = str | PathLike[str]
 
@@ -90,7 +89,7 @@ class Comparison(ComparisonRecord):
 
     def plot(self, *, show: bool = True) -> "Figure":
         """Draw the runs over one another, and show them if there is a screen or a notebook."""
-        from .report.overlays import comparison_overview
+        from .report.comparison.figures import comparison_overview
 
         return comparison_overview(self, show)
 
@@ -121,7 +120,7 @@ def simulate(
 
     A journey that cannot be finished is a result, not an error: see `run.summary.failure`.
     """
-    from .simulation.loop import ClosedLoop
+    from .simulation.closed_loop import ClosedLoop
 
     scenario = _loaded(scenario)
     loop = ClosedLoop(scenario, choose_controller(scenario, controller, allow_code=allow_code))
@@ -152,7 +151,7 @@ def plan(
     The formulation is "energy", which the controller uses, or "paper", as it was published.
     `with_margins` keeps the controller's own, and is late if it must be: see `summary.gave_up`.
     """
-    from .simulation.paper.either_form import plan_journey
+    from .paper.either_form import plan_journey
 
     return Plan(**vars(plan_journey(_loaded(scenario), formulation, with_margins=with_margins)))
 
@@ -192,7 +191,7 @@ def loops_for(
 ) -> list["ClosedLoop"]:
     """A loop for each controller, so that bad input shows before any of them has run."""
     from .simulation.briefing import with_journey_time
-    from .simulation.loop import ClosedLoop
+    from .simulation.closed_loop import ClosedLoop
 
     names: list[Naming | None]
     if controllers is None:
@@ -211,7 +210,7 @@ def loops_for(
 
 def drive_all(loops: Sequence["ClosedLoop"], folder: Path | None, progress: bool) -> Comparison:
     """Run each loop in turn. Whatever stops them sooner, the folder keeps the rows so far."""
-    from .simulation.excess import begin_comparison, with_run
+    from .simulation.comparison.equal_terms import begin_comparison, with_run
 
     record = begin_comparison(loops[0].scenario, [x.scenario.controller.kind for x in loops])
     with claim_for_comparison(folder, record.summary) if folder else nullcontext():
@@ -237,9 +236,9 @@ def drive_all(loops: Sequence["ClosedLoop"], folder: Path | None, progress: bool
 
 
 def write_report(record: RunRecord | PlanRecord | ComparisonRecord, folder: Path) -> None:
-    from .report.comparison_page import comparison_html
-    from .report.pages import to_html
-    from .report.paper.plan import paper_plan_html
+    from .paper.report.plan_page import paper_plan_html
+    from .report.comparison.page import comparison_html
+    from .report.run.page import to_html
 
     if isinstance(record, ComparisonRecord):
         page = comparison_html(record)
@@ -276,7 +275,7 @@ def _cause(error: BaseException) -> str:
 
 
 def _plot(record: RunRecord | PlanRecord, show: bool) -> "Figure":
-    from .report.overview import overview, show_overview
+    from .report.run.overview import overview, show_overview
 
     return show_overview(record) if show else overview(record)
 

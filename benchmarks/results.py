@@ -8,10 +8,10 @@ from statistics import fmean
 from matplotlib.figure import Figure
 
 import hydrail
-from hydrail.report.style import house_style
-from hydrail.simulation.batches import Mean, Row
-from hydrail.simulation.means import mean_of
-from hydrail.tuning.intervals import paired
+from hydrail.report.parts.style import house_style
+from hydrail.tuning.results.confidence import mean_of
+from hydrail.tuning.results.records import Mean, Row
+from hydrail.tuning.statistics import paired
 
 from .table import DOCS, markdown, publish
 

@@ -8,7 +8,7 @@ import argparse
 from collections.abc import Sequence
 
 from .._version import __version__
-from . import (
+from .commands import (
     check,
     compare,
     export,
@@ -23,8 +23,7 @@ from . import (
     sweep,
     tune,
 )
-from .failures import reporting_failures
-from .process import prepare_process
+from .process import prepare_process, reporting_failures
 
 _COMMANDS = {
     "run": run,

@@ -1,15 +1,50 @@
-"""Settings of the whole process, which a command may make but a library may not."""
+"""The command as a process: its settings, its two output streams and its exit status."""
 
 import io
 import logging
 import os
 import signal
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from enum import IntEnum
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from ..scenarios.threads import ONE_THREAD
-from .printing import tell
+from ..common.environment import ONE_THREAD
+from ..common.errors import HydrailError, InputError
+from ..report.parts.wording import printable
+
+if TYPE_CHECKING:
+    from .._api import Comparison, Plan, Run
+    from ..tuning.api import Sweep, Tuning
+
+
+def say(text: str) -> None:
+    print(_safe(text))
+
+
+def tell(text: str) -> None:
+    print(_safe(text), file=sys.stderr)
+
+
+def show_result(
+    result: "Run | Plan | Comparison | Sweep | Tuning", folder: Path | None, as_json: bool
+) -> None:
+    from ..storage.file_names import REPORT
+    from ..storage.json_io import to_json
+
+    where = f"Folder: {folder}\nReport: {folder / REPORT}" if folder else ""
+    if as_json:
+        sys.stdout.write(to_json(result.summary))
+        if where:
+            tell(where)
+    else:
+        say(f"{result}\n\n{where}".rstrip())
+
+
+def _safe(text: str) -> str:
+    return "\n".join(map(printable, text.split("\n")))
 
 
 class Terminated(KeyboardInterrupt):
@@ -45,3 +80,50 @@ def _terminate(_signal: int, _frame: object) -> None:
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         tell(record.getMessage())
+
+
+class Status(IntEnum):
+    DONE = 0
+    NOT_FINISHED = 1
+    BAD_INPUT = 2
+    REQUIREMENT_FAILED = 3
+    INTERRUPTED = 130
+    BROKEN_PIPE = 141
+    TERMINATED = 143
+
+
+_DEBUG = "HYDRAIL_DEBUG"
+
+
+def reporting_failures(command: Callable[[], int]) -> int:
+    try:
+        try:
+            return command()
+        finally:
+            sys.stdout.flush()
+    except BrokenPipeError:
+        # Python flushes again as it exits, and would complain then.
+        for stream in (sys.stdout, sys.stderr):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        return Status.BROKEN_PIPE
+    except (Exception, KeyboardInterrupt) as error:
+        if os.environ.get(_DEBUG):
+            raise
+        status, cause = _diagnose(error)
+        tell("\n".join([f"hydrail: {cause}", *getattr(error, "__notes__", ())]))
+        return status
+
+
+def _diagnose(error: BaseException) -> tuple[Status, str]:
+    match error:
+        case Terminated():
+            return Status.TERMINATED, "terminated"
+        case KeyboardInterrupt():
+            return Status.INTERRUPTED, "interrupted"
+        case InputError():
+            return Status.BAD_INPUT, str(error)
+        case HydrailError() | OSError():
+            return Status.NOT_FINISHED, str(error)
+    return Status.NOT_FINISHED, (
+        f"unexpected {type(error).__name__}: {error}\nSet {_DEBUG}=1 to see where it arose."
+    )

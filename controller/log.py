@@ -1,6 +1,43 @@
-"""The controller's log."""
+"""What the controller reports about its own work: its re-plans and its notices."""
 
-from .records import Notice
+from dataclasses import dataclass
+from typing import Self
+
+from ..scenarios.nominal.timetable import PassingPoint, Stop
+from ..signals import Briefing
+from .state import State
+
+
+@dataclass(frozen=True, slots=True)
+class Replan:
+    """One attempt to plan the rest of the journey."""
+
+    time_s: float
+    position_m: float
+    solver: str
+    """The solver that gave the plan, or "none" if there was no new plan."""
+    stages: int
+    iterations: int
+    wall_ms: float
+    """From measurement in to plan out."""
+    speed_gap: float
+    """This and the next three are the plan's relaxation gaps, as shares; 0 is tight."""
+    time_gap: float
+    link_gap: float
+    charge_gap: float
+
+    @classmethod
+    def failed(cls, state: State, wall_ms: float = 0.0) -> Self:
+        return cls(state.time_s, state.position_m, "none", 0, 0, wall_ms, 0.0, 0.0, 0.0, 0.0)
+
+
+@dataclass(frozen=True, slots=True)
+class Notice:
+    """A line of the controller's log: what happened, and why."""
+
+    time_s: float
+    position_m: float
+    text: str
 
 
 class Log:
@@ -12,3 +49,9 @@ class Log:
 
     def note(self, text: str) -> None:
         self.notices.append(Notice(self.time_s, self.position_m, text))
+
+
+def place_name(briefing: Briefing, position_m: float) -> str:
+    """The nearest stop or passing point."""
+    places: list[Stop | PassingPoint] = [*briefing.stops, *briefing.passing_points]
+    return min(places, key=lambda place: abs(place.position_m - position_m)).name

@@ -4,21 +4,21 @@ from enum import Enum
 
 import numpy as np
 
-from ..scenarios.track import Restriction
+from ..scenarios.nominal.track import Restriction
 from ..signals import Briefing
+from .base import Onboard
+from .baselines.power_rules import thermostat_w
 from .baselines.rule_based import CruiseAndCoast
-from .baselines.thermostat import thermostat_w
-from .delays import Delays
+from .delay_causes import Delays
 from .demand import Demand
+from .drive.platform_stop import is_final_approach
+from .envelope.margins import SHORT_OF_SIGNAL_M
 from .estimator import Estimate
-from .margins import SHORT_OF_SIGNAL_M
-from .onboard import Onboard
+from .log import Replan
 from .planner.plan import Plan
 from .planner.replanner import Query, Replanner
-from .records import Replan
-from .scheduling import SAME_TIME_S, Planner, SimulatedLatency
+from .solve_latency import SAME_TIME_S, Planner, SimulatedLatency
 from .state import State
-from .stopping import is_final_approach
 from .tracker import Tracker
 
 # Nobody knows when a signal will clear, so the plan passes it at a crawl.

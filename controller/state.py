@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from ..scenarios.train import Train
-from ..scenarios.units import KILO, Floats
+from ..common.units import KILO, Floats
+from ..scenarios.nominal.train import Train
 
 Values = float | Floats
 """One number for the whole horizon, or one for each stage."""

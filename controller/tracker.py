@@ -5,15 +5,15 @@ from math import inf, sqrt
 
 import numpy as np
 
-from ..scenarios.settings import ControllerSettings
-from ..scenarios.train import Train
-from ..scenarios.units import KILO, KWH
+from ..common.units import KILO, KWH
+from ..scenarios.nominal.controller_settings import ControllerSettings
+from ..scenarios.nominal.train import Train
 from ..signals import CYCLE_S
 from .demand import Demand
+from .envelope.margins import BATTERY_POWER_SHARE, motor_response_s
 from .estimator import Estimate
-from .margins import BATTERY_POWER_SHARE, motor_response_s
 from .planner.plan import Plan
-from .planner.problem import TIME_UNIT_S
+from .planner.problem.coefficients import TIME_UNIT_S
 
 # Near rest, a small error of position would look like a large one of speed.
 _SLOW_MPS = 3.0

@@ -9,15 +9,15 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ..scenarios.errors import InputError
+from ..common.errors import InputError
+from ..scenarios.loading.write_toml import to_toml
 from ..scenarios.scenario import Scenario
-from ..scenarios.writing import to_toml
-from ..simulation.account import Account
-from ..simulation.link import Counts
-from ..simulation.storage.accounts import read_account
-from ..simulation.storage.layout import SCENARIO
-from .pcap import Address
-from .udp import LOCAL
+from ..simulation.controller_log import Account
+from ..simulation.records.hil_stats import Counts
+from ..storage.file_names import SCENARIO
+from .controller_side.folder import read_account
+from .transport.pcap import Address
+from .transport.udp import LOCAL
 
 _FAREWELL_S = 10.0
 _BAD_INPUT = 2

@@ -1,19 +1,87 @@
 """Recorded measurements through a controller, and its commands against the recorded ones."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
-from ..scenarios.errors import InputError
+from ..common.environment import needing
+from ..common.errors import InputError
+from ..common.units import KMH
 from ..scenarios.scenario import Scenario
-from ..scenarios.units import KMH
 from ..signals import Briefing, Command, Controller
 from ..simulation.briefing import brief, with_journey_time
 from ..simulation.controllers import Choice
-from .codec import command_fields, command_of, measurement_of
-from .layout import Fields
-from .planners import RepeatingPlanner
-from .recording import exchanges
-from .unit import planning_class
+from ..simulation.records.hil_stats import Counts
+from ..storage.file_names import CAN_LOG, PCAP
+from .controller_side.background_planner import RepeatingPlanner
+from .controller_side.control_unit import planning_class
+from .protocol import trdp
+from .protocol.codec import command_fields, command_of, measurement_of
+from .protocol.packing import Fields, Message, is_intact
+from .protocol.signal_table import COMMAND, INTERFACE_VERSION, MEASUREMENT, MESSAGES
+from .transport.pcap import read_datagrams
+
+
+class Exchange(NamedTuple):
+    measurement: Fields
+    command: Fields
+
+
+def recording_in(folder: Path) -> Path:
+    for name in PCAP, CAN_LOG:
+        if (folder / name).is_file():
+            return folder / name
+    problem = f"holds neither {PCAP} nor {CAN_LOG}" if folder.is_dir() else "is not a folder"
+    raise InputError(
+        f"{folder} {problem}. Only a run on a link records its traffic: make one with "
+        "hydrail hil loopback SCENARIO --out DIR."
+    )
+
+
+def exchanges(path: Path) -> Iterator[Exchange]:
+    """In the order in which the controller gave them, each once."""
+    waiting: dict[tuple[int, int], Fields] = {}
+    answered = -1
+    for message, dataset in _on_udp(path) if path.name == PCAP else _on_can(path):
+        if not is_intact(dataset):
+            continue
+        if (version := int.from_bytes(dataset[:2])) != INTERFACE_VERSION and answered < 0:
+            raise InputError(
+                f"{path} has interface version {version}, but this hydrail reads version "
+                f"{INTERFACE_VERSION}. Upgrade hydrail to replay it."
+            )
+        if version != INTERFACE_VERSION or len(dataset) != message.size:
+            continue
+        fields = message.unpack(dataset)
+        key = fields["run"], fields["cycle"]
+        if fields["cycle"] <= answered:
+            continue
+        if message is MEASUREMENT:
+            waiting[key] = fields
+        elif message is COMMAND and key in waiting:
+            yield Exchange(waiting[key], fields)
+            answered = fields["cycle"]
+            waiting = {key: later for key, later in waiting.items() if key[1] > answered}
+
+
+def _on_udp(path: Path) -> Iterator[tuple[Message, bytes]]:
+    by_com_id: dict[int | None, Message] = {message.com_id: message for message in MESSAGES}
+    for datagram in read_datagrams(path):
+        if (framed := trdp.unframe(datagram)) and framed[0] in by_com_id:
+            yield by_com_id[framed[0]], framed[1]
+
+
+def _on_can(path: Path) -> Iterator[tuple[Message, bytes]]:
+    with needing("hil", "Reading a CAN log"):
+        from .protocol.can_frames import Assembler
+        from .transport.can import read_frames
+
+    assemblers = [(message, Assembler(message, Counts())) for message in MESSAGES]
+    for can_id, data in read_frames(path):
+        for message, assembler in assemblers:
+            if dataset := assembler.feed(can_id, data):
+                yield message, dataset
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -6,20 +6,20 @@ from math import ceil
 
 from simpy import Environment, Event
 
+from ..common.units import KILO, KMH
+from ..scenarios.nominal.track import Track
 from ..scenarios.scenario import Scenario
-from ..scenarios.track import Track
-from ..scenarios.truth import true_train
-from ..scenarios.units import KILO, KMH
-from .battery import Battery
-from .brake import Brake
+from ..scenarios.true_train import true_train
 from .clock import CYCLE_TICKS, TICKS_PER_S, Process, ticks
-from .cooling import Cooling
-from .fuel_cell import FuelCell
-from .lineside import Lineside
-from .link import Link
-from .motion import Motion
-from .motor import Motor
-from .protection import InterventionLog, Trip
+from .components.battery import Battery
+from .components.brake import Brake
+from .components.cooling import Cooling
+from .components.dc_link import Link
+from .components.fuel_cell import FuelCell
+from .components.lineside import Lineside
+from .components.motion import Motion
+from .components.motor import Motor
+from .components.protection import InterventionLog, Trip
 from .records import Ledger
 
 

@@ -4,20 +4,20 @@ from math import isfinite, nan
 
 from simpy import Environment
 
+from ..common.units import HYDROGEN_J_PER_KG, KILO, KMH, KWH
 from ..scenarios.scenario import Scenario
-from ..scenarios.truth import true_train
-from ..scenarios.units import HYDROGEN_J_PER_KG, KILO, KMH, KWH
+from ..scenarios.true_train import true_train
 from ..signals import Command, Measurement
-from .actuators import DelayLine
 from .clock import CYCLE_TICKS, TICKS_PER_S
-from .journey import Journey
+from .components.actuators import DelayLine
+from .components.protection import Cause
 from .physics import Physics
-from .protection import Cause
 from .records import Outcome, Sample
-from .ride import Ride
+from .ride_comfort import Ride
 from .sensors import Sensors
-from .watchdog import Watchdog
-from .world import World
+from .stall_detector import Watchdog
+from .station_calls import Journey
+from .weather_and_events import World
 
 NO_COMMAND = Command(nan, nan, nan, nan)
 """Stands for a controller that has fallen silent."""

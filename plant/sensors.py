@@ -1,21 +1,78 @@
-"""The sensors: processes that read the truth at their own rates, and add noise."""
+"""The sensors: processes that read the truth at their own rates, with noise, drift and faults."""
 
 import zlib
-from collections.abc import Callable, Iterator
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Sequence
+from math import inf, nan
 from typing import NamedTuple
 
 import numpy as np
 from simpy import Environment
 
-from ..scenarios.events import SensorFault, SensorName, of_kind
+from ..common.units import KILO
+from ..scenarios.actual.events import SensorFault, SensorName, of_kind
+from ..scenarios.nominal.train import Train
 from ..scenarios.scenario import Scenario
-from ..scenarios.train import Train
-from ..scenarios.units import KILO
 from ..signals import CYCLE_S, Measurement
 from .clock import Process, ticks
-from .odometry import Odometer
+from .components.motion import Motion
 from .physics import Physics
-from .sensor_faults import Misreading
+
+_BEFORE_STOP_M = (300.0, 60.0, 15.0)  # assumed
+
+
+class Odometer:
+    """Position and speed as a wheel of the wrong size gives them, before noise."""
+
+    __slots__ = ("_balises_m", "_drift", "_motion", "_next_m", "balise_m")
+
+    def __init__(self, scenario: Scenario, motion: Motion) -> None:
+        regular = np.arange(0.0, scenario.route.length_m, scenario.plant.balise_spacing_m).tolist()
+        near_stops = [s.position_m - gap_m for s in scenario.stops for gap_m in _BEFORE_STOP_M]
+        self._balises_m: list[float] = sorted({motion.position_m, *regular, *near_stops, inf})
+        self._drift = scenario.plant.odometry_drift
+        self._motion = motion
+        self._next_m = self.balise_m = motion.position_m
+
+    def position_m(self) -> float:
+        position_m = self._motion.position_m
+        if position_m >= self._next_m:
+            ahead = bisect_right(self._balises_m, position_m)
+            self.balise_m, self._next_m = self._balises_m[ahead - 1 : ahead + 1]
+        return position_m + self._drift * (position_m - self.balise_m)
+
+    def speed_mps(self) -> float:
+        return self._motion.speed_mps * (1 + self._drift)
+
+
+class Misreading:
+    """One sensor's faults, in the order in which they start."""
+
+    def __init__(self, faults: Sequence[SensorFault]) -> None:
+        self._faults = [
+            (ticks(fault.at_s), ticks(fault.until_s) if fault.duration_s else inf, fault)
+            for fault in faults
+        ]
+        self._inputs: list[float | None] = [None] * len(faults)
+        """The last reading that each fault was handed before it began."""
+
+    def of(self, reading: float, now: float) -> float:
+        for index, (start, end, fault) in enumerate(self._faults):
+            last = self._inputs[index]
+            if last is None or now < start:
+                self._inputs[index] = last = reading
+            if start <= now < end:
+                match fault.fault:
+                    case "bias":
+                        reading += fault.bias or 0.0
+                    case "dropout":
+                        reading = 0.0
+                    case "stuck":
+                        reading = last
+                    case "nan":
+                        reading = nan
+        return reading
+
 
 _RANGE_SHARE = 0.002  # assumed noise of the force and power sensors
 _NOISE_BLOCK = 1024

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
+from ..common.units import KILO, KMH
 from ..plant.records import Sample
-from ..scenarios.units import KILO, KMH
 from ..signals import Measurement
-from ..simulation.link import Counts
-from .wording import clock, shortened
+from ..simulation.records.hil_stats import Counts
+from .parts.wording import clock, shortened
 
 if TYPE_CHECKING:
-    from ..simulation.loop import ClosedLoop
+    from ..simulation.closed_loop import ClosedLoop
 
 _LOG_LINES = 10
 _LOG_PERIOD_S = 10.0

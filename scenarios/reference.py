@@ -4,9 +4,9 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
-from .events import KINDS, Timed
-from .keys import EVENTS, KEYS, TABLES, Key, KeyPath, dotted, event_keys, keys_in
-from .writing import short_default
+from .actual.events import KINDS, Timed
+from .keys.catalogue import EVENTS, KEYS, TABLES, Key, KeyPath, dotted, event_keys, keys_in
+from .loading.write_toml import short_default
 
 MARKER = "<!-- The rest of this page is generated from the schema. -->"
 _HEADINGS = ("", "| Key | Default | Meaning |", "|---|---|---|")

@@ -1,19 +1,42 @@
-"""A whole scenario, with every preset and file already read into it."""
+"""A whole scenario, with every preset and file read into it, and its requirements."""
 
 from bisect import bisect_left, bisect_right
-from typing import Final, Literal
+from typing import Annotated, Final, Literal
 
 from pydantic import Field
 
-from .events import Ambient, Event, in_force
-from .link import Link
-from .requirements import Requirements
-from .route import Route
-from .section import Section
-from .settings import ControllerSettings, Output
-from .timetable import Stop, Timetable, stops_of
-from .train import Train
-from .world import Initial, Truth, Weather
+from .actual.events import Ambient, Event, in_force
+from .actual.hil_faults import Link
+from .actual.weather_and_mismatch import Initial, Truth, Weather
+from .nominal.base import Celsius, Fraction, NonNegative, Section
+from .nominal.controller_settings import ControllerSettings, Output
+from .nominal.route import Route
+from .nominal.timetable import Stop, Timetable, stops_of
+from .nominal.train import Train
+
+_Count = Annotated[int, Field(ge=0, le=10**9, strict=True)]
+
+
+class Requirements(Section):
+    """Limits that a run is checked against. The controller is not told of them."""
+
+    max_stop_error_m: NonNegative | None = None
+    """Greatest distance from a stopping mark. A missed stop fails it."""
+    max_battery_c: Celsius | None = None
+    """Highest temperature of the battery."""
+    max_lateness_s: NonNegative | None = None
+    """Greatest lateness at the last stop."""
+    max_overspeed_kmh: NonNegative | None = None
+    """Greatest excess over a speed limit, beyond what was unavoidable."""
+    max_missed_deadlines: _Count | None = None
+    """Most cycles whose command comes late or never. Skipped unless the run is in real time."""
+    max_protection_interventions: _Count | None = None
+    """Most times that the train's own protection, its watchdog included, overrides a command."""
+    max_hydrogen_kg: NonNegative | None = None
+    """Most hydrogen, corrected for the final charge."""
+    min_final_soc: Fraction | None = None
+    """Least state of charge at the end."""
+
 
 FORMAT_VERSION: Final = 1
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple, Protocol
 
-from ..scenarios.route import Route
-from ..scenarios.settings import ControllerSettings
-from ..scenarios.timetable import PassingPoint, Stop
-from ..scenarios.track import Restriction
-from ..scenarios.train import Train
+from ..scenarios.nominal.controller_settings import ControllerSettings
+from ..scenarios.nominal.route import Route
+from ..scenarios.nominal.timetable import PassingPoint, Stop
+from ..scenarios.nominal.track import Restriction
+from ..scenarios.nominal.train import Train
 
 CYCLE_S = 0.1
 """The train sends a measurement, and takes a command, this often."""

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..controller.planner.journey import Journey
+from ..common.units import KMH, Floats
 from ..controller.planner.refusals import ON_TIME_S, is_late
 from ..controller.planner.tightening import is_tight
+from ..controller.planner.whole_journey import Journey
 from ..controller.state import Conditions, State
+from ..scenarios.nominal.route import SwappedCurve
 from ..scenarios.scenario import Scenario
-from ..scenarios.stretches import SwappedCurve
-from ..scenarios.units import KMH, Floats
 from ..signals import Briefing
 
 

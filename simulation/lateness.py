@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..controller.places import place_name
-from ..controller.planner.binding import (
+from ..common.errors import HydrailError
+from ..controller.log import place_name
+from ..controller.planner.binding_limits import (
     LIMITS,
     MARGINS,
     RUNNING,
@@ -15,7 +16,6 @@ from ..controller.planner.binding import (
 )
 from ..controller.planner.plan import Plan
 from ..controller.planner.refusals import ON_TIME_S, is_late
-from ..scenarios.errors import HydrailError
 from ..scenarios.scenario import Scenario
 from .briefing import brief, nominal_journey
 

@@ -4,12 +4,12 @@ import logging
 from collections import defaultdict
 from math import prod
 
-from ..scenarios.errors import InputError
-from ..simulation.batches import BatchRecord, Inputs, Row, SweepSummary
-from .cases import Case, drawn
-from .intervals import group_of, heading_of
-from .schema import MOST_RUNS
-from .study import Study
+from ..common.errors import InputError
+from .definition.samples import Case, drawn
+from .definition.schema import MOST_RUNS
+from .definition.study import Study
+from .results.records import BatchRecord, Inputs, Row, SweepSummary
+from .statistics import group_of, heading_of
 
 _log = logging.getLogger(__name__)
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 
 from ..._api import compare
-from ...scenarios.bundled import bundled_files
 from ...scenarios.loading import load
-from ...simulation.hindsight import plan_in_hindsight
-from ...simulation.run import RunRecord
+from ...scenarios.loading.bundled import bundled_files
+from ...simulation.comparison.hindsight import plan_in_hindsight
+from ...simulation.records.run import RunRecord
 from ..survey.verdicts import driven, faults_of
 from ..table import Row, markdown
 

@@ -11,7 +11,7 @@ from time import monotonic, sleep
 import numpy as np
 
 import hydrail
-from hydrail.simulation.storage.layout import TRACE
+from hydrail.storage.file_names import TRACE
 
 from ..table import Row
 from .sleeper import jitters_ms

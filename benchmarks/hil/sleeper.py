@@ -5,7 +5,7 @@ from time import monotonic, sleep
 
 import numpy as np
 
-from hydrail.scenarios.units import KILO, Floats
+from hydrail.common.units import KILO, Floats
 from hydrail.signals import CYCLE_S
 
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...controller.planner.affine import Ints
-from ...controller.planner.program import Program, Rows
-from ...scenarios.units import Floats
+from ...common.units import Floats
+from ...controller.planner.problem.affine import Ints
+from ...controller.planner.problem.sparse_program import Program, Rows
 
 # A ratio is convex only where its denominator is positive. A cone implies that; a quotient cannot.
 _LEAST_DENOMINATOR = 1e-6

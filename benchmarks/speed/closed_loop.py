@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ...simulation.run import RunRecord
+from ...simulation.records.run import RunRecord
 from ..table import Row
 
 _WARM_SHARE = 0.95

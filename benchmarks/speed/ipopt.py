@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import casadi
 import numpy as np
 
-from ...controller.planner.program import Program, Rows, Solution
-from ...controller.planner.warm import TOLERANCE
-from ...scenarios.units import Floats
+from ...common.units import Floats
+from ...controller.planner.problem.sparse_program import Program, Rows, Solution
+from ...controller.planner.solvers.osqp_sqp import TOLERANCE
 from .bounds import Bounds
 
 _PUSH = 1e-5

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import osqp
 
-from ...controller.planner.assembly import assemble
+from ...common.units import Floats
 from ...controller.planner.plan import Plan
-from ...controller.planner.problem import Problem
-from ...controller.planner.quadratic import Modeller, Quadratic
-from ...controller.planner.shift import shifted
-from ...controller.planner.warm import WarmSolver
-from ...scenarios.units import Floats
+from ...controller.planner.problem.coefficients import Problem
+from ...controller.planner.problem.statement_sparse import assemble
+from ...controller.planner.solvers.osqp_sqp import WarmSolver
+from ...controller.planner.solvers.qp_model import Modeller, Quadratic
+from ...controller.planner.solvers.warm_start import shifted
 from .recording import calls_to
 
 

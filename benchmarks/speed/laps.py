@@ -8,11 +8,11 @@ import sys
 from dataclasses import asdict
 
 from ...scenarios.loading import load
-from ...scenarios.route import Route
+from ...scenarios.nominal.route import Route
+from ...scenarios.nominal.timetable import Timetable
 from ...scenarios.scenario import Scenario
-from ...scenarios.timetable import Timetable
 from ...simulation.briefing import with_journey_time
-from ...simulation.loop import ClosedLoop
+from ...simulation.closed_loop import ClosedLoop
 
 
 def repeated(scenario: Scenario, laps: int) -> Scenario:

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from time import perf_counter
 from typing import NamedTuple
 
-from ...controller.planner.assembly import assemble
-from ...controller.planner.conic import solve_conic
-from ...controller.planner.cvxpy_socp import solve_statement
+from ...common.errors import SolverError
 from ...controller.planner.plan import Plan
-from ...controller.planner.problem import Problem
+from ...controller.planner.problem.coefficients import Problem
+from ...controller.planner.problem.statement_sparse import assemble
 from ...controller.planner.replanner import Replanner
-from ...controller.planner.shift import shifted
-from ...scenarios.errors import SolverError
+from ...controller.planner.solvers.clarabel_socp import solve_conic
+from ...controller.planner.solvers.cvxpy_socp import solve_statement
+from ...controller.planner.solvers.warm_start import shifted
 from ...scenarios.scenario import Scenario
 from ...simulation.briefing import brief
 from .ipopt import Ipopt

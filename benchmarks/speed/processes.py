@@ -8,7 +8,7 @@ from statistics import mean, median
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-from ...controller.records import Replan
+from ...controller.log import Replan
 from ...scenarios.loading import load
 from ..table import Row
 from . import laps, meter

@@ -9,8 +9,8 @@ from unittest.mock import patch
 
 from ...controller.planner.replanner import Replanner
 from ...scenarios.scenario import Scenario
-from ...simulation.loop import ClosedLoop
-from ...simulation.run import RunRecord
+from ...simulation.closed_loop import ClosedLoop
+from ...simulation.records.run import RunRecord
 
 
 class Call(NamedTuple):

@@ -9,7 +9,7 @@ from io import StringIO
 from pathlib import Path
 
 from ...cli import main as hydrail
-from ...cli.status import Status
+from ...cli.process import Status
 
 
 def main(folder: str, *arguments: str) -> None:
@@ -20,7 +20,7 @@ def main(folder: str, *arguments: str) -> None:
     unit_bytes = 1 if sys.platform == "darwin" else 1024
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit_bytes / 1e6
 
-    from ...simulation.storage.batches import JOURNAL, read_journal
+    from ...tuning.results.folder import JOURNAL, read_journal
 
     tracemalloc.start()
     rows = read_journal(Path(folder) / JOURNAL)

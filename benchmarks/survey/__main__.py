@@ -4,7 +4,7 @@ from argparse import ArgumentParser
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
-from ...scenarios.controllers import BUILT_IN
+from ...scenarios.nominal.controller_settings import BUILT_IN
 from ..table import DOCS, publish
 from .tables import economy_table, safety_table
 from .verdicts import judge_economy, judge_safety

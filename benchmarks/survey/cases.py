@@ -6,7 +6,7 @@ from itertools import count, pairwise
 import numpy as np
 
 from ...scenarios.checks import check_scenario
-from ...scenarios.faults import KeyFaultError
+from ...scenarios.keys.key_errors import KeyFaultError
 from ...scenarios.scenario import Scenario
 from .trains import KINDS, Kind, Table, random_train
 from .troubles import random_troubles

@@ -2,13 +2,13 @@
 
 from contextlib import suppress
 
-from ...scenarios.errors import HydrailError
-from ...scenarios.events import LowAdhesion, fuel_cell_share, in_force
-from ...scenarios.track import Track
-from ...scenarios.truth import true_train
-from ...scenarios.units import GRAVITY_MPS2
-from ...simulation.hindsight import plan_in_hindsight
-from ...simulation.run import RunRecord
+from ...common.errors import HydrailError
+from ...common.units import GRAVITY_MPS2
+from ...scenarios.actual.events import LowAdhesion, fuel_cell_share, in_force
+from ...scenarios.nominal.track import Track
+from ...scenarios.true_train import true_train
+from ...simulation.comparison.hindsight import plan_in_hindsight
+from ...simulation.records.run import RunRecord
 
 # The multiples of the timetable's time in which the journey is tried.
 _SLOWER = (1.5, 1.25, 1.0, 2.0, 3.0)

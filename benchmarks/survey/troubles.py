@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ...scenarios.events import KINDS
+from ...common.units import KILO
+from ...scenarios.actual.events import KINDS
+from ...scenarios.nominal.track import Track
+from ...scenarios.nominal.train import Train
 from ...scenarios.scenario import Scenario
-from ...scenarios.track import Track
-from ...scenarios.train import Train
-from ...scenarios.units import KILO
 from .trains import Table
 
 _MISMATCHES = {

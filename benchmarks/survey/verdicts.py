@@ -9,11 +9,11 @@ import numpy as np
 
 from ...scenarios.scenario import Scenario
 from ...simulation.briefing import with_journey_time
+from ...simulation.closed_loop import ClosedLoop
 from ...simulation.controllers import choose_controller
-from ...simulation.loop import ClosedLoop
-from ...simulation.planning import plan_offline
-from ...simulation.run import PlanRecord, RunRecord, Summary
-from ...simulation.scores import corrected_hydrogen_kg
+from ...simulation.offline_plan import plan_offline
+from ...simulation.records.run import PlanRecord, RunRecord, Summary
+from ...simulation.scoring.summary import corrected_hydrogen_kg
 from .cases import survey_case
 from .stranding import could_have_finished
 

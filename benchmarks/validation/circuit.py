@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import thevenin
 
-from hydrail.plant.battery import Battery
-from hydrail.scenarios import powertrain
-from hydrail.scenarios.units import HOUR, KILO, ZERO_CELSIUS_K, Floats
+from hydrail.common.units import HOUR, KILO, ZERO_CELSIUS_K, Floats
+from hydrail.plant.components.battery import Battery
+from hydrail.scenarios.nominal import powertrain
 from hydrail.signals import CYCLE_S
 
 from .figure import Figure

@@ -2,10 +2,10 @@
 
 from math import atan, exp, sqrt, tan
 
+from hydrail.common.units import HOUR, KILO, KMH
 from hydrail.plant import Plant
 from hydrail.plant.records import Sample
 from hydrail.scenarios.scenario import Scenario
-from hydrail.scenarios.units import HOUR, KILO, KMH
 from hydrail.signals import CYCLE_S, Command
 
 from .figure import Figure

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 import hydrail
-from hydrail.scenarios.units import HOUR
+from hydrail.common.units import HOUR
 
 from .figure import Figure
 from .posing import AMPLE_SUPPLY, posed

@@ -4,10 +4,10 @@ from math import inf
 
 import numpy as np
 
-from ...scenarios.maps import interpolate
-from ...scenarios.track import Track
-from ...scenarios.train import Train
-from ...scenarios.units import GRAVITY_MPS2, KILO, Floats
+from ...common.units import GRAVITY_MPS2, KILO, Floats
+from ...scenarios.nominal.lookup_tables import interpolate
+from ...scenarios.nominal.track import Track
+from ...scenarios.nominal.train import Train
 from ...signals import CYCLE_S, Briefing
 from ..demand import Demand
 from ..estimator import Estimate

@@ -1,11 +1,10 @@
 """The least running time: full power, and the brake as late as `Drive` allows."""
 
-from ...scenarios.units import KILO
+from ...common.units import KILO
+from ..base import Onboard
 from ..demand import Demand
 from ..estimator import Estimate
-from ..onboard import Onboard
-from .split import band_w
-from .thermostat import thermostat_w
+from .power_rules import band_w, thermostat_w
 
 # The battery is kept charged and cool, so that it never holds the train back if that can be helped.
 _FULL_RECHARGE_SOC = 0.03

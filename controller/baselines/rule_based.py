@@ -4,20 +4,18 @@ from math import inf, sqrt
 
 import numpy as np
 
-from ...scenarios.maps import interpolate
-from ...scenarios.track import Restriction, Track
-from ...scenarios.units import KILO, Floats
+from ...common.units import KILO, Floats
+from ...scenarios.nominal.lookup_tables import interpolate
+from ...scenarios.nominal.track import Restriction, Track
 from ...signals import Briefing
+from ..base import Onboard
 from ..demand import Demand
+from ..envelope.limits import Limits
+from ..envelope.margins import Margins, motor_response_s
 from ..estimator import Estimate
-from ..limits import Limits
-from ..margins import Margins, motor_response_s
-from ..onboard import Onboard
-from .legs import Leg, Passage, Vehicle
-from .paces import at_pace, paces_of
-from .split import band_w, sustaining_bias
-from .thermostat import thermostat_w
-from .timing import steady_pace
+from .leg_profiles import Leg, Passage, Vehicle
+from .pace import at_pace, paces_of, steady_pace
+from .power_rules import band_w, sustaining_bias, thermostat_w
 
 _REVIEW_S = 10.0
 _GAIN_PER_S = 0.5

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios.units import HYDROGEN_J_PER_KG, Floats
-from .costs import hydrogen
-from .problem import SPEED_UNIT_MPS, TIME_UNIT_S, Problem
-from .program import Program, Solution
-from .variables import Variables, split
+from ...common.units import HYDROGEN_J_PER_KG, Floats
+from .problem.coefficients import SPEED_UNIT_MPS, TIME_UNIT_S, Problem
+from .problem.costs import hydrogen
+from .problem.sparse_program import Program, Solution
+from .problem.variables import Variables, split
 
 
 class Gaps(NamedTuple):

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...scenarios.errors import ImpossibleTimetableError, InputError
-from ...scenarios.units import KMH, KWH
+from ...common.errors import ImpossibleTimetableError, InputError
+from ...common.units import KMH, KWH
 from ...signals import Briefing
-from ..places import place_name
-from .binding import FUEL_CELL_POWER, STACK_HEAT, Limit, binding_limits
+from ..log import place_name
+from .binding_limits import FUEL_CELL_POWER, STACK_HEAT, Limit, binding_limits
 from .plan import Plan
 
 ON_TIME_S = 0.05

@@ -6,24 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios.errors import SolverError
-from ...scenarios.track import Track
-from ...scenarios.units import Floats
+from ...common.errors import SolverError
+from ...common.units import Floats
+from ...scenarios.nominal.track import Track
 from ...signals import Briefing
-from ..limits import Limits
-from ..margins import Margins
-from ..records import Replan
+from ..envelope.limits import Limits
+from ..envelope.margins import Margins
+from ..log import Replan
 from ..state import Conditions, State
-from .assembly import assemble
-from .conic import solve_conic
 from .grid import Grid, Horizon
-from .model import Model
-from .placement import Placement
+from .grid.along_curves import Placement
 from .plan import Plan
-from .problem import Problem
-from .request import Request, expected_durations_s
-from .shift import shifted
-from .warm import WarmSolver
+from .problem.build import Model
+from .problem.coefficients import Problem
+from .problem.request import Request, expected_durations_s
+from .problem.statement_sparse import assemble
+from .solvers.clarabel_socp import solve_conic
+from .solvers.osqp_sqp import WarmSolver
+from .solvers.warm_start import shifted
 from .with_margins import policy_with_margins
 
 # Far ahead, stages are longer: by the route's length over this, within these factors. A short

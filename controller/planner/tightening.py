@@ -11,13 +11,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ...scenarios.errors import SolverError
-from ...scenarios.units import Floats
-from .assembly import assemble
-from .conic import solve_conic
+from ...common.errors import SolverError
+from ...common.units import Floats
 from .plan import Plan
-from .problem import TIME_UNIT_S, Problem
-from .variables import split
+from .problem.coefficients import TIME_UNIT_S, Problem
+from .problem.statement_sparse import assemble
+from .problem.variables import split
+from .solvers.clarabel_socp import solve_conic
 
 # A stage is tight if no more than this share of its time, or of the motors' power, is slack.
 _TIGHT = 1e-3

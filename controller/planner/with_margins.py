@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from ...scenarios.track import Restriction, Track
+from ...scenarios.nominal.track import Restriction, Track
 from ...signals import Briefing
-from ..limits import Limits, has_room
-from ..margins import BATTERY_POWER_SHARE, REGENERATION_SHARE, Margins
+from ..envelope.limits import Limits, has_room
+from ..envelope.margins import BATTERY_POWER_SHARE, REGENERATION_SHARE, Margins
 from ..state import State
 from .grid import Grid
-from .placement import Placement
-from .policy import Policy
+from .grid.along_curves import Placement
+from .problem.policy import Policy
 
 _FINE_M, _ROUGH_M = 70.0, 350.0
 

@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from ..dbc import database
-from .contents import DBC, DOCUMENT, SOURCES, document
+from ..protocol.dbc import database
+from .render import DBC, DOCUMENT, SOURCES, document
 
 
 def main() -> None:

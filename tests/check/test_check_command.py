@@ -14,9 +14,9 @@ import pytest
 
 import hydrail
 from hydrail.cli import main
-from hydrail.controller.planner.journey import Journey
-from hydrail.report.route_figure import route_figure
-from hydrail.scenarios.errors import SolverError
+from hydrail.common.errors import SolverError
+from hydrail.controller.planner.whole_journey import Journey
+from hydrail.report.route.figure import route_figure
 
 NAMES = ["=1+1", r"$\frac{x$ & $y$", "<script>a()</script>", "[bold]b[/red]", "\x1b[2J\u202ec"]
 

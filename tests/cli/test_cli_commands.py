@@ -8,7 +8,7 @@ import pytest
 
 import hydrail
 from hydrail.cli import main
-from hydrail.simulation.loop import ClosedLoop
+from hydrail.simulation.closed_loop import ClosedLoop
 
 
 @pytest.fixture(autouse=True)

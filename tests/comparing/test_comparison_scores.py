@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import hydrail
-from hydrail.scenarios.controllers import BUILT_IN
-from hydrail.simulation import hindsight
+from hydrail.scenarios.nominal.controller_settings import BUILT_IN
 from hydrail.simulation.briefing import brief
-from hydrail.simulation.excess import begin_comparison, with_run
-from hydrail.simulation.scores import corrected_hydrogen_kg
+from hydrail.simulation.comparison import hindsight
+from hydrail.simulation.comparison.equal_terms import begin_comparison, with_run
+from hydrail.simulation.scoring.summary import corrected_hydrogen_kg
 
 DUE_S = 320
 

@@ -6,7 +6,7 @@ import pytest
 
 import hydrail
 from hydrail.controller.baselines.ecms import EquivalentConsumption
-from hydrail.scenarios.train import Train
+from hydrail.scenarios.nominal.train import Train
 
 RATED = SimpleNamespace(soc=0.5, battery_c=25.0)
 STEP_W = 4e3

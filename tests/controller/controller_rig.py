@@ -5,23 +5,23 @@ from itertools import pairwise
 
 import numpy as np
 
-from hydrail.controller.braking import BrakingCurves
 from hydrail.controller.demand import Demand
 from hydrail.controller.drive import Drive
+from hydrail.controller.envelope.braking_curves import BrakingCurves
+from hydrail.controller.envelope.limits import Limits
+from hydrail.controller.envelope.margins import Margins
 from hydrail.controller.estimator import Estimator
-from hydrail.controller.limits import Limits
 from hydrail.controller.log import Log
-from hydrail.controller.margins import Margins
-from hydrail.controller.planner.assembly import assemble
-from hydrail.controller.planner.conic import solve_conic
-from hydrail.controller.planner.cvxpy_socp import solve_statement
 from hydrail.controller.planner.plan import Plan
-from hydrail.controller.planner.quadratic import Modeller
+from hydrail.controller.planner.problem.statement_sparse import assemble
 from hydrail.controller.planner.replanner import Query, Replanner
+from hydrail.controller.planner.solvers.clarabel_socp import solve_conic
+from hydrail.controller.planner.solvers.cvxpy_socp import solve_statement
+from hydrail.controller.planner.solvers.qp_model import Modeller
 from hydrail.controller.state import Conditions, State
 from hydrail.plant import Plant
+from hydrail.scenarios.nominal.track import Track
 from hydrail.scenarios.scenario import Scenario
-from hydrail.scenarios.track import Track
 from hydrail.simulation.briefing import brief
 
 NO_DRAG = {"davis_a_n": 0, "davis_b_ns_per_m": 0, "davis_c_ns2_per_m2": 0}

@@ -5,7 +5,7 @@ from math import sqrt
 import pytest
 from controller_rig import NO_DRAG, braking_curves, line, scenario
 
-from hydrail.controller.limits import BrakeFit
+from hydrail.controller.envelope.limits import BrakeFit
 
 INERTIA_KG = 183_000 * 1.0625
 DECELERATION = 0.5

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from hydrail.controller.planner.fits import fit_fuel_cell, fit_motor
-from hydrail.scenarios.powertrain import FuelCell, Motor
+from hydrail.controller.planner.problem.fits import fit_fuel_cell, fit_motor
+from hydrail.scenarios.nominal.powertrain import FuelCell, Motor
 
 TOP_SPEED_MPS = 27.0
 

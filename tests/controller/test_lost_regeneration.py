@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from controller_rig import drive_recklessly, line, scenario
 
-from hydrail.controller.brake_model import BrakeModel
-from hydrail.plant.actuators import Lag
-from hydrail.scenarios.train import Train
+from hydrail.controller.drive.brake_model import BrakeModel
+from hydrail.plant.components.actuators import Lag
+from hydrail.scenarios.nominal.train import Train
 
 ZONES = line(2600, stations=[1500], limits={0: 100, 900: 30, 1000: 100, 2200: 10, 2250: 60})
 DESCENT = line(2500, -0.02, limits={0: 70, 1500: 20, 1650: 70})

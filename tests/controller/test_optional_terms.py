@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from controller_rig import Rig, line, objective, random_scenario, scenario, violation
 
-from hydrail.controller.planner.warm import TOLERANCE
+from hydrail.controller.planner.solvers.osqp_sqp import TOLERANCE
 from hydrail.scenarios.loading import with_overrides
 
 ROUTE = line(6000, 0.004, stations=[2500])

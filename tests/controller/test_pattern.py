@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from hydrail.controller.planner.pattern import PaddedPattern, Pattern
+from hydrail.controller.planner.solvers.qp_model import PaddedPattern, Pattern
 
 
 def chain(stages):

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from controller_rig import Rig, objective, random_scenario, violation
 
-from hydrail.controller.planner.shift import shifted
-from hydrail.controller.planner.warm import TOLERANCE, WarmSolver
+from hydrail.controller.planner.solvers.osqp_sqp import TOLERANCE, WarmSolver
+from hydrail.controller.planner.solvers.warm_start import shifted
 
 # Seeds 0 to 3 give each pairing of heat model and kind of timetable.
 SEEDS = range(8)

@@ -10,8 +10,8 @@ from hydrail.controller.drive import Drive
 from hydrail.controller.estimator import Estimator
 from hydrail.controller.log import Log
 from hydrail.plant import Plant
+from hydrail.scenarios.nominal.track import Track
 from hydrail.scenarios.scenario import Scenario
-from hydrail.scenarios.track import Track
 from hydrail.simulation.briefing import brief
 
 SENSORS = (

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from hydrail.scenarios.requirements import Requirements
-from hydrail.simulation.link import Counts, Injected, LinkSummary, Spread
-from hydrail.simulation.requirements import judged
+from hydrail.scenarios.scenario import Requirements
+from hydrail.simulation.records.hil_stats import Counts, Injected, LinkSummary, Spread
+from hydrail.simulation.scoring.requirements import judged
 
 AWKWARD = '<b>R&D</b> "$\\frac$" ]]> \x1b\x00 東京'
 AS_SHOWN = AWKWARD.replace("\x1b\x00", "\ufffd\ufffd")

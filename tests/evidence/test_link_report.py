@@ -7,11 +7,10 @@ import numpy as np
 import pytest
 from evidence_rig import linked, scored
 
-from hydrail.report.link import link_sections
-from hydrail.report.link_figures import distribution, over_time
-from hydrail.report.pages import to_html
-from hydrail.report.style import house_style, to_svg
-from hydrail.simulation.link import Counts, Injected
+from hydrail.report.parts.style import house_style, to_svg
+from hydrail.report.run.hil_section import distribution, link_sections, over_time
+from hydrail.report.run.page import to_html
+from hydrail.simulation.records.hil_stats import Counts, Injected
 
 
 def lines_of(run) -> set[str]:

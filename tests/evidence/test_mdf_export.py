@@ -10,9 +10,9 @@ from asammdf import MDF, Signal
 from evidence_rig import AS_SHOWN, AWKWARD, linked, named, scored
 
 from hydrail.cli import main
-from hydrail.simulation.storage.folders import claim
-from hydrail.simulation.storage.mdf import write_mdf
-from hydrail.simulation.storage.writing import write
+from hydrail.storage.export.mdf import write_mdf
+from hydrail.storage.folders import claim
+from hydrail.storage.run_folder import write
 
 UNITS = {"m": "m", "kmh": "km/h", "kn": "kN", "kw": "kW", "c": "°C", "kg": "kg", "soc": "-"}
 
@@ -100,6 +100,6 @@ def test_a_bad_name_is_refused_and_nothing_is_written(out, cause, short_folder, 
 
 def test_without_asammdf_the_error_names_the_extra(short_folder, monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "asammdf", None)
-    monkeypatch.delitem(sys.modules, "hydrail.simulation.storage.mdf")
+    monkeypatch.delitem(sys.modules, "hydrail.storage.export.mdf")
     assert main(["export", str(short_folder)]) == 2
     assert "hydrail[hil], and asammdf is missing" in capsys.readouterr().err

@@ -10,10 +10,10 @@ from evidence_rig import AS_SHOWN, AWKWARD, linked, named, requiring, scored
 
 import hydrail
 from hydrail.cli import main
-from hydrail.cli.run import conclude
-from hydrail.scenarios.requirements import Requirements
-from hydrail.simulation.storage.junit import to_junit
-from hydrail.simulation.storage.writing import write
+from hydrail.cli.commands.run import conclude
+from hydrail.scenarios.scenario import Requirements
+from hydrail.storage.export.junit import to_junit
+from hydrail.storage.run_folder import write
 
 SCORES = {
     "max_stop_error_m": "max_stop_error_m",

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from hydrail.scenarios.errors import InputError
+from hydrail.common.errors import InputError
 
 
 def quantity(value, unit):

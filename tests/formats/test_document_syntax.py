@@ -3,7 +3,7 @@ import json
 import pytest
 from format_samples import PATH_2022, STOCK, edited, journey, refusal, saved, track, train
 
-from hydrail.scenarios.formats import read_journey, read_route, read_train
+from hydrail.scenarios.readers.formats import read_journey, read_route, read_train
 
 BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" for i in range(60))
 

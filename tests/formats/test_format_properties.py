@@ -9,11 +9,11 @@ from gpx_samples import track as gpx_track
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hydrail.scenarios.errors import InputError
-from hydrail.scenarios.formats import read_journey, read_route, read_train
-from hydrail.scenarios.route import Route
-from hydrail.scenarios.timetable import Timetable
-from hydrail.scenarios.train import Train
+from hydrail.common.errors import InputError
+from hydrail.scenarios.nominal.route import Route
+from hydrail.scenarios.nominal.timetable import Timetable
+from hydrail.scenarios.nominal.train import Train
+from hydrail.scenarios.readers.formats import read_journey, read_route, read_train
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=60)
 

@@ -4,8 +4,8 @@ import pytest
 from format_samples import edited, notes, refusal, saved
 from gpx_samples import document, point, track
 
-from hydrail.scenarios.formats import read_route
-from hydrail.scenarios.route import Route
+from hydrail.scenarios.nominal.route import Route
+from hydrail.scenarios.readers.formats import read_route
 
 GRID_M = np.arange(0, line.LENGTH_M + 1, 100)
 

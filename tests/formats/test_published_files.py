@@ -3,9 +3,9 @@
 import pytest
 from third_party import DATA, needs_data
 
-from hydrail.scenarios.formats import read_journey, read_route, read_train
-from hydrail.scenarios.route import Route
-from hydrail.scenarios.train import Train
+from hydrail.scenarios.nominal.route import Route
+from hydrail.scenarios.nominal.train import Train
+from hydrail.scenarios.readers.formats import read_journey, read_route, read_train
 
 pytestmark = needs_data
 

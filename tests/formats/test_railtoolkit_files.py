@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from format_samples import PATH_2022, PATH_2024, STOCK, edited, notes, refusal, saved
 
-from hydrail.scenarios.formats import read_route, read_train
-from hydrail.scenarios.train import Train
+from hydrail.scenarios.nominal.train import Train
+from hydrail.scenarios.readers.formats import read_route, read_train
 
 G = 9.80665
 SPEEDS_KMH = np.array([0, 37, 100])

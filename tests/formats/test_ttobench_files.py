@@ -1,8 +1,8 @@
 import pytest
 from format_samples import journey, notes, quantity, refusal, saved, track, train
 
-from hydrail.scenarios.formats import read_journey, read_route, read_train
-from hydrail.scenarios.train import Train
+from hydrail.scenarios.nominal.train import Train
+from hydrail.scenarios.readers.formats import read_journey, read_route, read_train
 
 
 def changed(document, *path_and_value):

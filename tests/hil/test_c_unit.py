@@ -14,15 +14,15 @@ import numpy as np
 import pytest
 
 from hydrail.cli import main
-from hydrail.hil import trdp
-from hydrail.hil.can_frames import Splitter
-from hydrail.hil.codec import command_of, heading
-from hydrail.hil.inbox import Inbox
-from hydrail.hil.kit.c_text import c_type, is_member
-from hydrail.hil.layout import with_crc
+from hydrail.hil.kit.render import c_type, is_member
 from hydrail.hil.loopback import free_addresses
-from hydrail.hil.table import ANY_SCENARIO, COMMAND, MEASUREMENT, MESSAGES
-from hydrail.simulation.link import Counts
+from hydrail.hil.protocol import trdp
+from hydrail.hil.protocol.can_frames import Splitter
+from hydrail.hil.protocol.codec import command_of, heading
+from hydrail.hil.protocol.packing import with_crc
+from hydrail.hil.protocol.screening import Inbox
+from hydrail.hil.protocol.signal_table import ANY_SCENARIO, COMMAND, MEASUREMENT, MESSAGES
+from hydrail.simulation.records.hil_stats import Counts
 
 pytestmark = pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
 

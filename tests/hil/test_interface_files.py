@@ -13,17 +13,17 @@ import pytest
 
 import hydrail
 from hydrail.cli import main
-from hydrail.hil import trdp
-from hydrail.hil.can_frames import Assembler
-from hydrail.hil.can_port import read_frames
-from hydrail.hil.codec import command_of, fingerprint, measurement_of
-from hydrail.hil.dbc import database
-from hydrail.hil.kit.contents import DBC, SOURCES, document
-from hydrail.hil.kit.folder import MANIFEST
-from hydrail.hil.layout import is_intact
-from hydrail.hil.table import COMMAND, MEASUREMENT, MESSAGES
+from hydrail.hil.kit.render import DBC, SOURCES, document
+from hydrail.hil.kit.write_files import MANIFEST
+from hydrail.hil.protocol import trdp
+from hydrail.hil.protocol.can_frames import Assembler
+from hydrail.hil.protocol.codec import command_of, fingerprint, measurement_of
+from hydrail.hil.protocol.dbc import database
+from hydrail.hil.protocol.packing import is_intact
+from hydrail.hil.protocol.signal_table import COMMAND, MEASUREMENT, MESSAGES
+from hydrail.hil.transport.can import read_frames
 from hydrail.simulation.briefing import with_journey_time
-from hydrail.simulation.link import Counts
+from hydrail.simulation.records.hil_stats import Counts
 
 MANUAL = Path(__file__).parents[2] / "docs" / "interface.md"
 REGENERATE = "run: python -m hydrail.hil.kit"

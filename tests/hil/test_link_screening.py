@@ -6,18 +6,18 @@ from contextlib import closing
 import pytest
 
 from hydrail import InputError
-from hydrail.hil import trdp
-from hydrail.hil.can_frames import Assembler, Splitter
-from hydrail.hil.codec import heading
-from hydrail.hil.faults import FaultyChannel
-from hydrail.hil.inbox import Inbox
-from hydrail.hil.layout import is_intact, with_crc
 from hydrail.hil.loopback import free_addresses
-from hydrail.hil.pcap import read_datagrams
-from hydrail.hil.table import COMMAND
-from hydrail.hil.udp import Udp, parse_address
-from hydrail.scenarios.link import Link
-from hydrail.simulation.link import Counts, Injected
+from hydrail.hil.plant_side.fault_injection import FaultyChannel
+from hydrail.hil.protocol import trdp
+from hydrail.hil.protocol.can_frames import Assembler, Splitter
+from hydrail.hil.protocol.codec import heading
+from hydrail.hil.protocol.packing import is_intact, with_crc
+from hydrail.hil.protocol.screening import Inbox
+from hydrail.hil.protocol.signal_table import COMMAND
+from hydrail.hil.transport.pcap import read_datagrams
+from hydrail.hil.transport.udp import Udp, parse_address
+from hydrail.scenarios.actual.hil_faults import Link
+from hydrail.simulation.records.hil_stats import Counts, Injected
 
 SCENARIO, RUN = 0xC0FFEE, 7
 

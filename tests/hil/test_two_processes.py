@@ -10,7 +10,7 @@ from hil_rig import both_ends, ended, finished, started, wait_for_row, write_lin
 
 import hydrail
 from hydrail.cli import main
-from hydrail.hil.recording import exchanges
+from hydrail.hil.replay import exchanges
 
 FAULTS = ["--set=link.loss=0.1", "--set=link.delay_s=0.2"]
 
@@ -140,7 +140,7 @@ def test_flags_that_cannot_work_are_refused(flags, message, line, capsys):
 
 def test_can_without_its_libraries_names_the_extra(line, capsys, monkeypatch):
     monkeypatch.setitem(sys.modules, "can", None)
-    monkeypatch.delitem(sys.modules, "hydrail.hil.can_port", raising=False)
+    monkeypatch.delitem(sys.modules, "hydrail.hil.transport.can", raising=False)
     assert main(["hil", "loopback", str(line), "--link=can"]) == 2
     assert "hydrail[hil]" in capsys.readouterr().err
 

@@ -8,9 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hydrail
-from hydrail.hil import trdp
-from hydrail.hil.can_frames import Assembler, Splitter
-from hydrail.hil.codec import (
+from hydrail.hil.protocol import trdp
+from hydrail.hil.protocol.can_crc import bus_load, crc8, frame_crc
+from hydrail.hil.protocol.can_frames import Assembler, Splitter
+from hydrail.hil.protocol.codec import (
     command_fields,
     command_of,
     fingerprint,
@@ -18,13 +19,12 @@ from hydrail.hil.codec import (
     measurement_fields,
     measurement_of,
 )
-from hydrail.hil.framing import bus_load, crc8, frame_crc
-from hydrail.hil.inbox import Inbox
-from hydrail.hil.table import COMMAND, MEASUREMENT, MESSAGES
+from hydrail.hil.protocol.screening import Inbox
+from hydrail.hil.protocol.signal_table import COMMAND, MEASUREMENT, MESSAGES
 from hydrail.plant import Plant
-from hydrail.scenarios.track import Restriction
+from hydrail.scenarios.nominal.track import Restriction
 from hydrail.signals import Command
-from hydrail.simulation.link import Counts
+from hydrail.simulation.records.hil_stats import Counts
 
 SCENARIO, RUN = 0xC0FFEE, 7
 

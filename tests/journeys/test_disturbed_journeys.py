@@ -7,7 +7,7 @@ import pytest
 import hydrail
 from hydrail.benchmarks.survey.verdicts import faults_of, judge_safety
 from hydrail.controller.planner import replanner
-from hydrail.simulation.hindsight import plan_in_hindsight
+from hydrail.simulation.comparison.hindsight import plan_in_hindsight
 
 
 def safely(source, overrides=None):

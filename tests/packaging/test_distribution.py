@@ -24,7 +24,7 @@ def test_the_wheel_holds_every_module_and_data_file_and_nothing_else(tmp_path):
     unwanted = shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build", "dist", "runs")
     shutil.copytree(ROOT, source, ignore=unwanted)
     packages = [marker.parent for marker in source.glob("*/__init__.py")]
-    files = [*source.glob("*.py"), source / "py.typed"]
+    files = [*source.glob("*.py"), source / "py.typed", source / "_moves.toml"]
     files += [path for package in packages for path in package.rglob("*") if path.is_file()]
 
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", ".", source]

@@ -7,9 +7,9 @@ import pytest
 
 import hydrail
 from hydrail.cli import main
-from hydrail.controller.paper import solving
-from hydrail.controller.paper.fits import fit_battery, fit_fuel_cell, fit_motor
-from hydrail.scenarios.powertrain import Battery, FuelCell, Motor
+from hydrail.paper.formulation import solve as solving
+from hydrail.paper.formulation.fits import fit_battery, fit_fuel_cell, fit_motor
+from hydrail.scenarios.nominal.powertrain import Battery, FuelCell, Motor
 
 DUE = {"timetable.journey_time_s": 320}
 # The polynomials fit these exactly, and both forms then describe one train.

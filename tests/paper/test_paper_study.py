@@ -7,11 +7,11 @@ import pytest
 
 import hydrail
 from hydrail.cli import main
+from hydrail.paper.reproduction import run as studying
+from hydrail.paper.reproduction.claims import judge_claims, judge_figure
+from hydrail.paper.reproduction.records import FORMULATIONS, Case, by_case
+from hydrail.paper.reproduction.sequential_baseline import Sequential
 from hydrail.scenarios.loading import with_overrides
-from hydrail.simulation.paper import study as studying
-from hydrail.simulation.paper.claims import judge_claims, judge_figure
-from hydrail.simulation.paper.records import FORMULATIONS, Case, by_case
-from hydrail.simulation.paper.sequential import Sequential
 
 TRAIN = {
     "timetable.journey_time_s": 360,

@@ -6,7 +6,7 @@ import pytest
 from plant_rig import IDLE, hold, make, scenario
 
 import hydrail
-from hydrail.scenarios.truth import true_train
+from hydrail.scenarios.true_train import true_train
 from hydrail.signals import Command
 
 RUNNING = {"position_m": 100, "speed_kmh": 40}

@@ -6,7 +6,7 @@ from typing import get_args
 import pytest
 from plant_rig import IDLE, NO_DRAG, PULL, drive_to, hold, line, make
 
-from hydrail.scenarios.events import SensorName
+from hydrail.scenarios.actual.events import SensorName
 
 
 def fault(sensor, kind, at_s=2, **keys):

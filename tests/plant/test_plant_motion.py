@@ -5,8 +5,8 @@ from math import atan, exp, sqrt, tan
 import pytest
 from plant_rig import BRAKE, IDLE, NO_DRAG, PULL, causes, hold, line, make, until
 
-from hydrail.scenarios.train import Train
-from hydrail.scenarios.units import KMH
+from hydrail.common.units import KMH
+from hydrail.scenarios.nominal.train import Train
 from hydrail.signals import Command
 
 TRAIN = Train()

@@ -5,9 +5,8 @@ from math import exp, sqrt
 import pytest
 from plant_rig import IDLE, causes, hold, make
 
-from hydrail.plant.ageing import Ageing
-from hydrail.plant.battery import Battery
-from hydrail.scenarios import powertrain
+from hydrail.plant.components.battery import Ageing, Battery
+from hydrail.scenarios.nominal import powertrain
 from hydrail.signals import Command
 
 BALANCED = Command(fuel_cell_w=85e3)

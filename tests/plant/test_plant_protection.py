@@ -5,7 +5,7 @@ from math import inf, isfinite, nan
 import pytest
 from plant_rig import IDLE, PULL, causes, hold, line, make, until
 
-from hydrail.scenarios.units import KMH
+from hydrail.common.units import KMH
 from hydrail.signals import Command
 
 

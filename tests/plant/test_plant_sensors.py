@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from plant_rig import IDLE, PULL, hold, make
 
-from hydrail.scenarios.units import KMH
+from hydrail.common.units import KMH
 
 NOISY = {"noise_factor": 1}
 

@@ -9,9 +9,9 @@ import pytest
 from matplotlib import pyplot
 
 from hydrail.plant.records import Sample
-from hydrail.report.axis import by_time
+from hydrail.report.parts.axis import by_time
+from hydrail.report.parts.wording import clock, number
 from hydrail.report.progress import with_progress
-from hydrail.report.wording import clock, number
 
 
 def test_a_run_prints_its_scores_in_a_few_lines(short_run):

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from hydrail.plant.records import Intervention
-from hydrail.report.pages import to_html
-from hydrail.scenarios.route import Route, RoutePoint
-from hydrail.scenarios.timetable import Timetable
+from hydrail.report.run.page import to_html
+from hydrail.scenarios.nominal.route import Route, RoutePoint
+from hydrail.scenarios.nominal.timetable import Timetable
 
 AWKWARD = "<b>$\\frac$ [/red] \x1b 東京"
 

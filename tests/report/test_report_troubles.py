@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 import hydrail
-from hydrail.controller.records import Notice
-from hydrail.report.overview import overview
-from hydrail.report.pages import to_html
+from hydrail.controller.log import Notice
 from hydrail.report.progress import with_progress
-from hydrail.report.timeline import timeline_section
+from hydrail.report.run.overview import overview
+from hydrail.report.run.page import to_html
+from hydrail.report.run.timeline import timeline_section
 from hydrail.scenarios.loading import with_overrides
-from hydrail.simulation.loop import ClosedLoop
+from hydrail.simulation.closed_loop import ClosedLoop
 
 
 def lines(run):

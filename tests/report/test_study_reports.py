@@ -16,16 +16,16 @@ import pytest
 from scipy import stats
 
 from hydrail.cli import main
-from hydrail.report.studies.inputs import InputAxis
-from hydrail.report.studies.pages import study_html
-from hydrail.report.studies.sweep_figures import against_grid_key, grid_axes
-from hydrail.report.studies.text import describe_sweep, describe_tuning
-from hydrail.report.studies.trial_figures import front, progress
-from hydrail.report.studies.wording import percent
-from hydrail.simulation.batches import Row
-from hydrail.simulation.storage.batches import JOURNAL, journal_line, write_batch
+from hydrail.tuning.definition.study import Study
+from hydrail.tuning.report.page import study_html
+from hydrail.tuning.report.plotting import InputAxis
+from hydrail.tuning.report.sweep_figures import against_grid_key, grid_axes
+from hydrail.tuning.report.terminal import describe_sweep, describe_tuning
+from hydrail.tuning.report.tuning_figures import front, progress
+from hydrail.tuning.report.wording import percent
+from hydrail.tuning.results.folder import JOURNAL, journal_line, write_batch
+from hydrail.tuning.results.records import Row
 from hydrail.tuning.search import Search
-from hydrail.tuning.study import Study
 from hydrail.tuning.sweep import Design
 
 pytestmark = pytest.mark.filterwarnings("error")

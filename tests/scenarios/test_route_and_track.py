@@ -3,11 +3,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hydrail.scenarios.route import Route, RoutePoint
-from hydrail.scenarios.timetable import StationTimes, Timetable, stops_of
-from hydrail.scenarios.track import Track
-from hydrail.scenarios.train import Train
-from hydrail.scenarios.units import KMH
+from hydrail.common.units import KMH
+from hydrail.scenarios.nominal.route import Route, RoutePoint
+from hydrail.scenarios.nominal.timetable import StationTimes, Timetable, stops_of
+from hydrail.scenarios.nominal.track import Track
+from hydrail.scenarios.nominal.train import Train
 
 
 def route_of(*rows, speed_limit_kmh=None):

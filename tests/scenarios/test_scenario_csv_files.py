@@ -1,8 +1,8 @@
 import pytest
 
-from hydrail.scenarios.errors import InputError
+from hydrail.common.errors import InputError
 from hydrail.scenarios.loading import load
-from hydrail.scenarios.timetable import Stop
+from hydrail.scenarios.nominal.timetable import Stop
 
 ROUTE = "position_m,height_m,speed_limit_kmh,station\n0,10,80,Zürich\n400,,50,\n1000,15,,B\n"
 

@@ -1,6 +1,6 @@
 """Which climbs and descents are refused, against force and energy balances."""
 
-from hydrail.scenarios.errors import InputError
+from hydrail.common.errors import InputError
 from hydrail.scenarios.loading import load
 
 # A point of 100 t with no drag, whose motors hold it on 10 per mille at any speed.

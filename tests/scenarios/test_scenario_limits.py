@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from hydrail.scenarios import limits
-from hydrail.scenarios.errors import InputError
+from hydrail.common.errors import InputError
 from hydrail.scenarios.loading import load, resolve
+from hydrail.scenarios.nominal import base as limits
 
 MANUAL = Path(__file__).parents[2] / "docs" / "scenarios.md"
 HOLD = {"kind": "hold", "at_s": 0, "duration_s": 500_000}

@@ -3,11 +3,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hydrail.scenarios.bundled import bundled_scenarios
-from hydrail.scenarios.errors import InputError
+from hydrail.common.errors import InputError
 from hydrail.scenarios.loading import load, parse_override, with_overrides
-from hydrail.scenarios.maps import EfficiencyCurve
-from hydrail.scenarios.train import Train
+from hydrail.scenarios.loading.bundled import bundled_scenarios
+from hydrail.scenarios.nominal.lookup_tables import EfficiencyCurve
+from hydrail.scenarios.nominal.train import Train
 
 LINE = "position_m,height_m\n0,0\n2000,4\n"
 

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hydrail.scenarios.errors import InputError
-from hydrail.scenarios.files import MAX_FILE_MB
-from hydrail.scenarios.keys import KEYS, dotted
+from hydrail.common.errors import InputError
+from hydrail.scenarios.keys.catalogue import KEYS, dotted
 from hydrail.scenarios.loading import load
+from hydrail.scenarios.readers.open_file import MAX_FILE_MB
 from hydrail.scenarios.scenario import Scenario
 
 

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hydrail.scenarios.errors import InputError
+from hydrail.common.errors import InputError
 from hydrail.scenarios.loading import load, with_overrides
-from hydrail.scenarios.track import Track
-from hydrail.scenarios.writing import commented_copy, to_toml
+from hydrail.scenarios.loading.write_toml import commented_copy, to_toml
+from hydrail.scenarios.nominal.track import Track
 
 LINE = {
     "train.length_m": 0,

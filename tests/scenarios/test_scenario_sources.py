@@ -7,9 +7,9 @@ import openpyxl
 import pytest
 from third_party import DATA, needs_data
 
-from hydrail.scenarios.errors import InputError
+from hydrail.common.errors import InputError
 from hydrail.scenarios.loading import load, resolve, with_overrides
-from hydrail.scenarios.writing import commented_copy, to_toml
+from hydrail.scenarios.loading.write_toml import commented_copy, to_toml
 
 TRACKS = [
     "tees-valley.csv",

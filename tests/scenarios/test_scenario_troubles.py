@@ -4,11 +4,11 @@ from math import inf
 
 import pytest
 
-from hydrail.scenarios.errors import InputError
-from hydrail.scenarios.events import Hold
+from hydrail.common.errors import InputError
+from hydrail.scenarios.actual.events import Hold
 from hydrail.scenarios.loading import load, with_overrides
-from hydrail.scenarios.track import Track
-from hydrail.scenarios.writing import commented_copy, to_toml
+from hydrail.scenarios.loading.write_toml import commented_copy, to_toml
+from hydrail.scenarios.nominal.track import Track
 
 FIRST_EVENT = '[[events]]\nkind = "cooling_loss"\nat_s = 1\n[[events]]\nat_s = 5\n'
 DAY = """

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 from third_party import DATA, needs_data
 
-from hydrail.scenarios.bundled import bundled_files
 from hydrail.scenarios.loading import load, with_overrides
+from hydrail.scenarios.loading.bundled import bundled_files
 
 LIMITED = {"route.speed_limit_kmh": 60}
 METADATA = {"library version": "TTOBench v1.5", "license": "any", "drawn by": "a script"}

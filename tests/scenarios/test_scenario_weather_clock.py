@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from hydrail.scenarios.errors import InputError
+from hydrail.common.errors import InputError
 from hydrail.scenarios.loading import load
-from hydrail.scenarios.writing import commented_copy, to_toml
+from hydrail.scenarios.loading.write_toml import commented_copy, to_toml
 
 FILES = {"timetable.file": "t.csv", "weather.file": "w.csv"}
 

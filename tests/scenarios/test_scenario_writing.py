@@ -6,11 +6,11 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from hydrail.scenarios.bundled import bundled_scenarios
-from hydrail.scenarios.keys import KEYS
+from hydrail.scenarios.keys.catalogue import KEYS
 from hydrail.scenarios.loading import load
+from hydrail.scenarios.loading.bundled import bundled_scenarios
+from hydrail.scenarios.loading.write_toml import commented_copy, to_toml
 from hydrail.scenarios.reference import with_current_keys
-from hydrail.scenarios.writing import commented_copy, to_toml
 
 MANUAL = Path(__file__).parents[2] / "docs" / "scenarios.md"
 

@@ -6,7 +6,7 @@ import zipfile
 import openpyxl
 import pytest
 
-from hydrail.scenarios.errors import InputError
+from hydrail.common.errors import InputError
 
 ROUTE = "position_m,height_m,speed_limit_kmh,station\n0,10.5,80,Zürich\n400,,50,\n1400,-3.25,,Süd\n"
 POINTS = [

@@ -3,8 +3,8 @@
 import pytest
 from sheet_rig import POINTS, ROUTE, column, read, refusal, rows_of
 
-from hydrail.scenarios.sheets import read_route
-from hydrail.scenarios.sheets.grid import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+from hydrail.scenarios.readers.tables import read_route
+from hydrail.scenarios.readers.tables.cells import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 
 SEMICOLONS = ROUTE.replace(",", ";")
 GERMAN = SEMICOLONS.replace(".", ",")

@@ -1,8 +1,8 @@
 import pytest
 from sheet_rig import read, refusal
 
-from hydrail.scenarios.maps import EfficiencyCurve, EfficiencyMap
-from hydrail.scenarios.sheets import read_fuel_cell_efficiency, read_motor_efficiency
+from hydrail.scenarios.nominal.lookup_tables import EfficiencyCurve, EfficiencyMap
+from hydrail.scenarios.readers.tables import read_fuel_cell_efficiency, read_motor_efficiency
 
 CURVE = EfficiencyCurve(load=(0.1, 0.5, 1), efficiency=(0.56, 0.575, 0.54))
 MAP = EfficiencyMap(

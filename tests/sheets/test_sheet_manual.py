@@ -3,7 +3,7 @@ from pathlib import Path
 
 from sheet_rig import column, read
 
-from hydrail.scenarios import sheets
+from hydrail.scenarios.readers import tables as sheets
 
 PAGE = Path(__file__).parents[2] / "docs" / "tables.md"
 

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sheet_rig import ROUTE, column, read, rows_of, workbook
 
-from hydrail.scenarios import sheets
-from hydrail.scenarios.errors import InputError
-from hydrail.scenarios.reading import Reading
+from hydrail.common.errors import InputError
+from hydrail.scenarios.readers import tables as sheets
+from hydrail.scenarios.readers.result import Reading
 
 SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=80)
 TABLES = [

@@ -1,7 +1,7 @@
 import pytest
 from sheet_rig import column, read, refusal
 
-from hydrail.scenarios.sheets import read_route
+from hydrail.scenarios.readers.tables import read_route
 
 MILE_M, CHAIN_M = 5280 * 0.3048, 66 * 0.3048
 

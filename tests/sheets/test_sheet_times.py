@@ -1,7 +1,7 @@
 import pytest
 from sheet_rig import column, read, refusal, rows_of
 
-from hydrail.scenarios.sheets import read_timetable, read_weather
+from hydrail.scenarios.readers.tables import read_timetable, read_weather
 
 
 @pytest.mark.parametrize(

@@ -5,14 +5,14 @@ from datetime import datetime, time, timedelta
 import pytest
 from sheet_rig import POINTS, column, edited, read, refusal, rows_of, workbook
 
-from hydrail.scenarios.sheets import (
+from hydrail.scenarios.readers.tables import (
     read_fuel_cell_efficiency,
     read_motor_efficiency,
     read_route,
     read_timetable,
 )
-from hydrail.scenarios.sheets.grid import MAX_ROWS
-from hydrail.scenarios.sheets.workbook import MAX_UNPACKED_MB
+from hydrail.scenarios.readers.tables.cells import MAX_ROWS
+from hydrail.scenarios.readers.tables.xlsx_file import MAX_UNPACKED_MB
 
 LINE = [
     ["km", "Height (m)", "Speed limit (km/h)", "Station"],

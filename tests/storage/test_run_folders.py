@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 import hydrail
-from hydrail.simulation.loop import ClosedLoop
-from hydrail.simulation.storage.folders import claim, new_folder
+from hydrail.simulation.closed_loop import ClosedLoop
+from hydrail.storage.folders import claim, new_folder
 
 
 def contents(folder: Path) -> dict[str, bytes]:

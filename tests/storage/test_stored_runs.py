@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 import hydrail
-from hydrail.scenarios.writing import to_toml
-from hydrail.simulation.storage.documents import read_document, to_json
-from hydrail.simulation.storage.writing import write
+from hydrail.scenarios.loading.write_toml import to_toml
+from hydrail.storage.json_io import read_document, to_json
+from hydrail.storage.run_folder import write
 
 
 def assert_same_table(opened, original):

@@ -4,7 +4,7 @@ from tuning_rig import SWEEP, TUNING, InlinePool, write_study
 import hydrail
 from hydrail import _study_api
 from hydrail.cli import main
-from hydrail.tuning import pools
+from hydrail.tuning.execution import pools
 
 
 @pytest.fixture(autouse=True)

@@ -24,8 +24,8 @@ from tuning_rig import (
 )
 
 import hydrail
-from hydrail._study_api import run_sweep
-from hydrail.tuning.study import Study
+from hydrail.tuning.api import run_sweep
+from hydrail.tuning.definition.study import Study
 
 distributed = pytest.importorskip("distributed", reason="needs the extra hydrail[cluster]")
 

@@ -9,12 +9,12 @@ import pytest
 from tuning_rig import SWEEP, write_study
 
 import hydrail
-from hydrail.scenarios.bundled import bundled_files
-from hydrail.tuning import schema
-from hydrail.tuning.ranges import Range
-from hydrail.tuning.reading import bundled_studies
+from hydrail.scenarios.loading.bundled import bundled_files
+from hydrail.tuning.definition import schema
+from hydrail.tuning.definition.ranges import Range
+from hydrail.tuning.definition.read import bundled_studies
+from hydrail.tuning.definition.study import Study
 from hydrail.tuning.search import Search
-from hydrail.tuning.study import Study
 from hydrail.tuning.sweep import Design
 
 HEAD = 'scenarios = ["line.toml"]\n'
@@ -243,6 +243,6 @@ def test_code_runs_only_when_it_is_allowed_or_named(command, inline):
 def test_bad_arguments_are_refused_before_a_folder_is_made(command, monkeypatch, arguments, fix):
     write_study(Path(), SWEEP)
     monkeypatch.setitem(sys.modules, "distributed", None)
-    monkeypatch.delitem(sys.modules, "hydrail.tuning.cluster", raising=False)
+    monkeypatch.delitem(sys.modules, "hydrail.tuning.execution.dask", raising=False)
     status, _, errors = command("sweep", *arguments)
     assert (status, fix in errors, Path("runs").exists()) == (2, True, False)

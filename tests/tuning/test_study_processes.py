@@ -20,7 +20,7 @@ from tuning_rig import (
 )
 
 import hydrail
-from hydrail.scenarios.threads import ONE_THREAD
+from hydrail.common.environment import ONE_THREAD
 
 STUDIES = {"sweep": SWEEP, "tune": TUNING}
 

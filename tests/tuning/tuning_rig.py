@@ -13,7 +13,7 @@ from uuid import uuid4
 
 import psutil
 
-from hydrail.tuning.jobs import outcome_of
+from hydrail.tuning.execution.job import outcome_of
 
 LINE = """
 name = "One hop"

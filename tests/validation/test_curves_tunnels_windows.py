@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import hydrail
+from hydrail.common.units import GRAVITY_MPS2, KMH
 from hydrail.plant import Plant
 from hydrail.scenarios.scenario import Scenario
-from hydrail.scenarios.units import GRAVITY_MPS2, KMH
 from hydrail.signals import Command
 
 NO_DRAG = {"davis_a_n": 0, "davis_b_ns_per_m": 0, "davis_c_ns2_per_m2": 0}

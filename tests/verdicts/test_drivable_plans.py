@@ -9,7 +9,7 @@ from verdict_rig import case, command
 import hydrail
 from hydrail.controller.planner import tightening
 from hydrail.simulation.briefing import nominal_journey, with_journey_time
-from hydrail.simulation.hindsight import plan_in_hindsight
+from hydrail.simulation.comparison.hindsight import plan_in_hindsight
 
 WAIT = [{"name": "Box", "position_m": 700, "earliest_s": 500}]
 SLACK = {

@@ -1,0 +1,1 @@
+"""Errors, units and other helpers that know nothing of trains."""

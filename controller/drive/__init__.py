@@ -1,0 +1,134 @@
+"""The layer under every driving strategy: service braking, stopping, protection and allocation."""
+
+from math import inf
+
+from ...scenarios.nominal.track import Track
+from ...signals import CYCLE_S, Briefing, Command
+from ..demand import Demand
+from ..envelope.braking_curves import BrakingCurves
+from ..envelope.limits import Limits
+from ..envelope.margins import SHORT_OF_SIGNAL_M, Margins
+from ..estimator import Estimate
+from ..log import Log
+from .allocation import ALL_OUT_N, Allocation
+from .brake_model import BrakeModel
+from .governor import Governor
+from .overspeed_supervisor import Supervisor
+from .passing_windows import Windows
+from .platform_stop import APPROACH_M, Stopping
+
+# The motors are not asked to start with a signal at danger within this distance.
+_CLEAR_M = 2 * SHORT_OF_SIGNAL_M
+# On a slope the brake holds this multiple of the pull, and this share of the weight besides.
+_HOLD_FACTOR = 1.4
+_HOLD_WEIGHT_SHARE = 0.002
+
+
+class Drive:
+    """Turns a demand into a command that keeps the speed limits, the stops and the battery."""
+
+    def __init__(self, briefing: Briefing, track: Track, log: Log | None = None) -> None:
+        self._briefing, self._track, train = briefing, track, briefing.train
+        self.stops_m = [stop.position_m for stop in briefing.stops]
+        self.margins = Margins(briefing, track, Limits.at_start(briefing, 0.0))
+        self._curves: BrakingCurves | None = None
+        self._brake = brake = BrakeModel(train)
+        self._allocation = Allocation(train)
+        self._governor = Governor(self._allocation, brake, self.margins)
+        self._stopping = Stopping(self._allocation, brake, self.margins)
+        self._supervisor = Supervisor(log or Log())
+        self._windows = Windows(briefing.passing_points)
+        self._keenest_mps2 = train.max_acceleration_mps2 or inf
+        self._hold_n = _HOLD_WEIGHT_SHARE * train.weight_n
+        self._shutting_s = -inf
+        self._heeded: object = None
+
+    @property
+    def limits(self) -> Limits:
+        """What the margins rest on now."""
+        return self.margins.limits
+
+    def heed(self, now: Estimate) -> None:
+        """Follow the brakes, and take the margins afresh if the line or the train has changed."""
+        reading, brake = now.reading, self._brake
+        read_n = reading.brake_force_n if now.brake_is_read else None
+        brake.step(read_n, self.margins.grip_n, reading.command_delay_s)
+        self._allocation.watch(now)
+        # The charge is estimated once a second, which is often enough for all but the news.
+        facts = reading.restrictions, reading.reported_adhesion, reading.next_stop, reading.balise_m
+        if (heeded := (*facts, now.soc, now.mass_kg, now.calibrated, brake.fit)) != self._heeded:
+            self._heeded = heeded
+            if (limits := self.limits.following(now, self._briefing, brake.fit)) != self.limits:
+                self.margins, self._curves = Margins(self._briefing, self._track, limits), None
+
+    def command(self, demand: Demand, now: Estimate) -> Command:
+        reading, brake = now.reading, self._brake
+        stop_m = self.stops_m[reading.next_stop]
+        distance_m = stop_m - now.position_m
+        if at_signal := reading.signal_m <= stop_m + 1:
+            stop_m = reading.signal_m - SHORT_OF_SIGNAL_M
+            distance_m = stop_m - now.position_m - now.position_doubt_m
+        waits = demand.hold or now.lost or (at_signal and distance_m < APPROACH_M)
+        if reading.doors_open or (waits and not now.speed_mps):
+            self._stopping.reset()
+            motor_n, friction_n = self._standing(demand, now)
+        else:
+            motor_n, friction_n = self._under_way(demand, now, stop_m, distance_m)
+        if motor_n > 0 and (friction_n or not brake.is_released(self.margins.motor_s)):
+            motor_n = 0.0
+        return self._allocation.command(motor_n, brake.command_n(friction_n), demand, now)
+
+    def _standing(self, demand: Demand, now: Estimate) -> tuple[float, float]:
+        """Open doors hold the train, so both forces are commanded to be right as they shut."""
+        reading, train = now.reading, self._briefing.train
+        if reading.doors_open and not (demand.lingering or now.lost):
+            due_s = self._briefing.stops[reading.next_stop].departure_s or 0.0
+            if (left_s := max(now.dwell_left_s, due_s - reading.time_s)) > 0:
+                self._shutting_s = reading.time_s + left_s
+            signalled = reading.signal_m < now.position_m + _CLEAR_M
+            lead_s = train.motor.delay_s + reading.command_delay_s + 1.5 * CYCLE_S
+            if abs(self._shutting_s - reading.time_s) < lead_s and not signalled:
+                keenest_n = now.resistance_n + now.inertia_kg * self._keenest_mps2
+                return max(min(demand.force_n, keenest_n), 0.0), 0.0
+            if left_s < self.margins.release_s:
+                return 0.0, 0.0
+        return 0.0, self._hold_n + _HOLD_FACTOR * max(-now.resistance_n, 0.0)
+
+    def _under_way(
+        self, demand: Demand, now: Estimate, stop_m: float, distance_m: float
+    ) -> tuple[float, float]:
+        """The forces of the motors and of the friction brake."""
+        margins, brake, stopping = self.margins, self._brake, self._stopping
+        curves = self._curves
+        if curves is None or curves.stop_m != stop_m:
+            from_m = min(self.stops_m[now.reading.next_stop - 1], now.position_m)
+            curves = self._curves = BrakingCurves(margins, from_m, stop_m)
+            stopping.reset()
+        if self._supervisor.brakes(now, curves, margins.track, brake.delay_s):
+            return ALL_OUT_N, brake.full_n
+        last = stopping.forces_n(now, distance_m, curves.finish_mps2, margins.grip_n)
+        motor_n, friction_n = last or self._wanted_n(demand, now, stop_m, distance_m, curves)
+        spared_n = demand.most_regeneration_n
+        most_n, needed_n = self._governor.forces_n(now, curves, spared_n, to_the_mark=not last)
+        return min(motor_n, most_n), max(friction_n, needed_n)
+
+    def _wanted_n(
+        self, demand: Demand, now: Estimate, stop_m: float, distance_m: float, curves: BrakingCurves
+    ) -> tuple[float, float]:
+        """The strategy's force, held to the timetable's windows, and shared between the brakes."""
+        force_n = demand.force_n
+        most_mps2 = min(self._keenest_mps2, self._windows.most_acceleration(now, stop_m))
+        most_n = now.resistance_n + now.inertia_kg * max(most_mps2, -curves.finish_mps2)
+        if now.lost:
+            most_n = min(now.resistance_n, 0.0) - now.inertia_kg * curves.finish_mps2
+        least_n = now.resistance_n - now.inertia_kg * self.margins.firmest_mps2
+        force_n = min(max(force_n, least_n, self._stopping.least_force_n(now, distance_m)), most_n)
+        braking_n = -(most_n if demand.motors_only else force_n)
+        friction_n = 0.0
+        if braking_n > 0:
+            regeneration_n = self._allocation.regeneration_n(
+                now, now.speed_mps, self.margins.brake_s
+            )
+            friction_n = max(braking_n - min(regeneration_n, demand.most_regeneration_n), 0.0)
+        motor_n = force_n + self._brake.force_after_n(self.margins.motor_s)
+        return max(motor_n, -demand.most_regeneration_n), friction_n

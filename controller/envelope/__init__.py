@@ -1,0 +1,1 @@
+"""The speed envelope that planner and drive share: margins, and the braking curves they give."""

@@ -1,0 +1,26 @@
+"""What one plan is asked for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....common.units import Floats
+from ...state import Conditions, State
+from ..grid import Horizon
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    state: State
+    horizon: Horizon
+    conditions: Conditions
+    expected_s: Floats
+    """A guess at the time of each stage."""
+
+
+def expected_durations_s(state: State, horizon: Horizon) -> Floats:
+    """Flat-out running, stretched to fill the time that is left."""
+    left_s = horizon.latest_s[-1] - state.time_s - horizon.dwells_s.sum()
+    stretch = max(left_s / horizon.flat_out_s.sum(), 1.0) if np.isfinite(left_s) else 1.0
+    durations: Floats = horizon.dwells_s + stretch * horizon.flat_out_s
+    return durations

@@ -1,0 +1,63 @@
+"""Carries a solution over to the next horizon, whose nodes are mostly the same."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ....common.units import Floats
+from ...envelope.flat_out_profile import running_times_s
+from ..plan import Plan
+from ..problem.affine import Ints
+from ..problem.coefficients import TIME_UNIT_S, Problem
+from ..problem.variables import KINDS, Per, places, split
+
+_WORK = ("traction", "regeneration", "friction")
+_ENERGY = ("fuel_cell", "discharge", "recharge", "cooling")
+
+
+def shifted(previous: Plan, problem: Problem) -> tuple[Floats, Floats]:
+    """The primal and dual start. A stage keeps the forces, powers and prices of its place."""
+    was, now = previous.problem.horizon.progress_m, problem.horizon.progress_m
+    stages = np.searchsorted(was[1:-1], (now[:-1] + now[1:]) / 2)
+    timed_was, timed_now = previous.problem.timetable.nodes, problem.timetable.nodes
+    timed = np.searchsorted(was[timed_was[:-1]], now[timed_now])
+    source = {
+        Per.STAGE: stages,
+        Per.NODE: np.concatenate([[0], stages + 1]),
+        Per.TIMED_NODE: timed,
+        Per.PACED_NODE: timed[: problem.counts.of(Per.PACED_NODE)],
+        Per.JOURNEY: np.zeros(1, np.intp),
+        Per.STACK_STAGE: stages[: problem.counts.of(Per.STACK_STAGE)],
+    }
+    kinds = zip(places(previous.problem.counts), KINDS.values(), strict=True)
+    primal = _gathered(previous.solution.primal, kinds, source)
+    assert previous.solution.dual is not None
+    dual = _gathered(previous.solution.dual, previous.program.families.values(), source)
+
+    x, old, motion = split(primal, problem.counts), previous.x, problem.motion
+    old_motion = previous.problem.motion
+    x.charge[:] = np.interp(now, was, old.charge)
+    x.temperature[:] = np.interp(now, was, old.temperature)
+    x.charge[0], x.temperature[0] = problem.battery.initial, problem.heat.initial
+    if previous.problem.stack:
+        x.stack[:] = np.interp(now[1:], was, np.append(previous.problem.stack.initial, old.stack))
+    x.speed_squared[:] = np.interp(now, was, old.speed_squared)
+    x.speed_squared[0] = motion.ceiling[0] ** 2
+    moved = now != was[source[Per.NODE]]
+    x.speed[moved] = np.sqrt(np.maximum(x.speed_squared[moved], 0))
+
+    old_least = running_times_s(old_motion.length, old.speed) + old_motion.dwell
+    spare = np.maximum(old.duration - old_least, 0)[stages]
+    shortened = np.diff(now) / np.diff(was)[stages]
+    x.duration[:] = running_times_s(motion.length, x.speed) + motion.dwell + spare * shortened
+    quickened = x.duration / old.duration[stages]
+    for name in _WORK:
+        getattr(x, name)[:] *= shortened
+    for name in _ENERGY:
+        getattr(x, name)[:] *= quickened
+    x.clock[:] -= (problem.state.time_s - previous.problem.state.time_s) / TIME_UNIT_S
+    return primal, dual
+
+
+def _gathered(old: Floats, parts: Iterable[tuple[slice, Per]], source: dict[Per, Ints]) -> Floats:
+    return np.concatenate([old[at][source[per]] for at, per in parts])

@@ -1,0 +1,1 @@
+"""The controller as a program on a link."""

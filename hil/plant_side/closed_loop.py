@@ -1,0 +1,99 @@
+"""The closed loop whose controller is at the other end of a link."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from math import isfinite
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from ...common.units import KILO
+from ...plant.records import Sample
+from ...scenarios.scenario import Scenario
+from ...simulation.briefing import with_journey_time
+from ...simulation.closed_loop import ClosedLoop
+from ...simulation.controller_log import Account
+from ...simulation.controllers import Choice
+from ...simulation.records.hil_stats import Counts, LinkSummary, Spread
+from ...simulation.records.run import RunRecord
+from ...simulation.scoring.requirements import judged
+from ..protocol.codec import CYCLES_PER_S
+from ..transport.port import Port
+from ..transport.timeout import Patience
+from .lockstep import Lockstep
+from .realtime import RealTime
+
+
+class Witness(Protocol):
+    def account(self) -> tuple[Account, Counts] | None:
+        """The controller's own, once the plant has said that the run is over."""
+
+
+class LinkedLoop(ClosedLoop):
+    """`speed` is None for lockstep. Call `connect` before `run`."""
+
+    def __init__(
+        self, scenario: Scenario, port: Port, patience: Patience, speed: float | None
+    ) -> None:
+        scenario = with_journey_time(scenario)
+        self._port = port
+        self._remote = remote = (
+            RealTime(scenario, port, patience, speed)
+            if speed
+            else Lockstep(scenario, port, patience)
+        )
+        super().__init__(scenario, Choice(scenario.controller.kind, lambda _: remote))
+        self.witness: Witness | None = None
+        self.folder: Path | None = None
+        """Where the traffic is recorded."""
+        self._heard: tuple[Account, Counts] | None = None
+
+    def connect(self) -> None:
+        self._remote.connect(self._plant.measure())
+
+    def run(self) -> Iterator[Sample]:
+        if self.folder:
+            self._port.record(self.folder)
+        try:
+            yield from super().run()
+        finally:
+            self._remote.finish(self._plant.measure())
+            self._heard = self.witness.account() if self.witness else None
+
+    def status(self) -> str:
+        remote = self._remote
+        recent = [latency for latency in remote.latencies_s[-CYCLES_PER_S:] if isfinite(latency)]
+        parts = [f"latency {KILO * max(recent):.1f} ms"] if recent else []
+        parts += [f"missed {remote.missed_deadlines}"] if isinstance(remote, RealTime) else []
+        parts += [f"dropped {self._port.counts.dropped}"]
+        return ", ".join(parts) + ("  NO COMMANDS: BRAKING" if remote.braking else "")
+
+    def record(self, failure: str | None = None) -> RunRecord:
+        record, remote = super().record(failure), self._remote
+        timed = remote if isinstance(remote, RealTime) else None
+        cycles = len(timed.jitters_s if timed else remote.latencies_s)
+        timing = {
+            "time_s": np.arange(cycles) / CYCLES_PER_S,
+            "latency_ms": KILO * np.array(remote.latencies_s[:cycles]),
+        }
+        if timed:
+            timing["jitter_ms"] = KILO * np.array(timed.jitters_s)
+        link = LinkSummary(
+            transport=self._port.transport,
+            mode="realtime" if timed else "lockstep",
+            speed=timed.speed if timed else None,
+            cycles=cycles,
+            missed_deadlines=timed.missed_deadlines if timed else None,
+            jitter_ms=Spread.of(timing["jitter_ms"]) if timed else None,
+            latency_ms=Spread.of(timing["latency_ms"]),
+            watchdog_trips=remote.watchdog_trips,
+            injected=replace(remote.injected),
+            plant=replace(self._port.counts),
+            controller=self._heard[1] if self._heard else None,
+        )
+        summary = judged(record.scenario, replace(record.summary, link=link))
+        return replace(record, summary=summary, timing=timing)
+
+    def _account(self) -> Account:
+        return self._heard[0] if self._heard else Account()

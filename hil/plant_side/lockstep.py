@@ -1,0 +1,41 @@
+"""The plant waits for every answer, so one seed gives one trace, link faults included."""
+
+from time import monotonic
+
+from ...scenarios.scenario import Scenario
+from ...simulation.records.hil_stats import Counts
+from ..protocol.codec import CYCLES_PER_S
+from ..protocol.screening import Inbox
+from ..protocol.signal_table import MEASUREMENT
+from ..transport.port import Port
+from ..transport.timeout import Patience
+from .remote_controller import RemoteController
+
+_REPEAT_S = 1.0
+
+
+class Lockstep(RemoteController):
+    lockstep = True
+
+    def __init__(self, scenario: Scenario, port: Port, patience: Patience) -> None:
+        super().__init__(scenario, port, patience)
+        self._on_wire = self._new_inbox(port.counts)
+        """Screens the commands before the scenario's faults strike them."""
+        self._as_controller = Inbox(MEASUREMENT, self._scenario, None, self._max_age, Counts())
+        """Tells which measurements the controller will drop, and so never answer."""
+
+    def _exchange(self, dataset: bytes) -> None:
+        self._sent_at.append(monotonic())
+        if self.cycle == 0:
+            self._as_controller.accept(dataset)
+            self._take(self._ask(dataset, self._on_wire, _REPEAT_S))
+            return
+        time_s = self.cycle / CYCLES_PER_S
+        self._down.put(dataset, time_s)
+        for measurement in self._down.arrivals(time_s):
+            if self._as_controller.accept(measurement):
+                self._up.put(self._ask(measurement, self._on_wire, _REPEAT_S), time_s)
+            else:
+                self._port.send(measurement)
+        for command in self._up.arrivals(time_s):
+            self._take(command)

@@ -1,0 +1,1 @@
+"""Messages as bytes. Nothing here opens a socket."""

@@ -1,0 +1,66 @@
+"""Decides whether a dataset is the next message from the right sender, and counts those not."""
+
+from ...common.errors import InputError
+from ...simulation.records.hil_stats import Counts
+from .packing import SLOT_BYTES, Fields, Message, is_intact
+from .signal_table import ANY_SCENARIO, INTERFACE_VERSION
+
+
+class MismatchError(InputError):
+    """The two sides differ in their interface version or their scenario."""
+
+
+class Inbox:
+    """`run` is None on a side that takes it from the first message."""
+
+    def __init__(
+        self, message: Message, scenario: int, run: int | None, max_age: int, counts: Counts
+    ) -> None:
+        self._message, self._scenario, self._max_age = message, scenario, max_age
+        self._counts = counts
+        self.run = run
+        self.cycle = -1
+        """That of the last message accepted."""
+
+    def mismatch(self, dataset: bytes) -> MismatchError | None:
+        """How an intact dataset shows that its sender cannot work with this side."""
+        if not is_intact(dataset):
+            return None
+        theirs = self._message.unpack(dataset[:SLOT_BYTES].ljust(self._message.size, b"\0"))
+        other, version = self._message.sender.lower(), theirs["interface_version"]
+        if version != INTERFACE_VERSION:
+            return MismatchError(
+                f"Refusing to start: the {other} speaks interface version {version}, and this "
+                f"side version {INTERFACE_VERSION}. Build both sides from one release of hydrail."
+            )
+        if theirs["scenario"] not in (self._scenario, ANY_SCENARIO):
+            return MismatchError(
+                f"Refusing to start: the {other} has another scenario, with the fingerprint "
+                f"{theirs['scenario']:08x} against {self._scenario:08x} on this side. Give both "
+                "the same name, [train], [route], [timetable] and initial.soc."
+            )
+        return None
+
+    def accept(self, dataset: bytes, now: int | None = None) -> Fields | None:
+        """The message's fields, or None if it is dropped. `now` is the plant's cycle, if known."""
+        counts = self._counts
+        if not is_intact(dataset):
+            counts.corrupt += 1
+            return None
+        if len(dataset) != self._message.size or self.mismatch(dataset):
+            counts.foreign += 1
+            return None
+        fields = self._message.unpack(dataset)
+        cycle = fields["cycle"]
+        if self.run not in (None, fields["run"]) or (now is not None and cycle > now):
+            counts.foreign += 1
+        elif cycle == self.cycle:
+            counts.repeated += cycle > 0  # the opening message is repeated by design
+        elif (self.cycle if now is None else now) - cycle > self._max_age:
+            counts.stale += 1
+        elif cycle < self.cycle:
+            counts.reordered += 1
+        else:
+            self.run, self.cycle = fields["run"], cycle
+            return fields
+        return None

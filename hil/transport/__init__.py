@@ -1,0 +1,1 @@
+"""The sockets and buses that carry the messages."""

@@ -1,0 +1,53 @@
+"""UDP datagrams in a classic pcap file, under IPv4 and UDP headers made up from their addresses."""
+
+import socket
+import struct
+from collections.abc import Iterator
+from pathlib import Path
+from time import time_ns
+
+from ...storage.files import DamagedRunError
+
+Address = tuple[str, int]
+
+# Magic number, version 2.4, two unused words, the longest packet, and LINKTYPE_RAW.
+_OPENING = struct.pack("<IHH8xII", 0xA1B2C3D4, 2, 4, 0xFFFF, 101)
+_RECORD = struct.Struct("<IIII")
+_IP = struct.Struct(">BxH4xBBH4s4s")
+_UDP = struct.Struct(">HHH2x")
+_VERSION_AND_LENGTH, _TIME_TO_LIVE = 0x45, 64
+
+
+class PcapWriter:
+    """Unbuffered, so that a process that is killed leaves whole packets."""
+
+    def __init__(self, path: Path) -> None:
+        self._file = path.open("wb", buffering=0)
+        self._file.write(_OPENING)
+
+    def write(self, datagram: bytes, source: Address, target: Address) -> None:
+        udp = _UDP.pack(source[1], target[1], _UDP.size + len(datagram)) + datagram
+        hosts = socket.inet_aton(source[0]), socket.inet_aton(target[0])
+        opening = (_VERSION_AND_LENGTH, _IP.size + len(udp), _TIME_TO_LIVE, socket.IPPROTO_UDP)
+        # The ones' complement of the sum of the header's 16-bit words.
+        checksum = -int.from_bytes(_IP.pack(*opening, 0, *hosts)) % 0xFFFF
+        packet = _IP.pack(*opening, checksum, *hosts) + udp
+        seconds, microseconds = divmod(time_ns() // 1000, 1_000_000)
+        self._file.write(_RECORD.pack(seconds, microseconds, len(packet), len(packet)) + packet)
+
+    def close(self) -> None:
+        self._file.close()
+
+
+def read_datagrams(path: Path) -> Iterator[bytes]:
+    with path.open("rb") as file:
+        opening = file.read(len(_OPENING))
+        if (opening[:4], opening[-4:]) != (_OPENING[:4], _OPENING[-4:]):
+            raise DamagedRunError.at(path, "its header", "is not a pcap file as hydrail writes it")
+        while record := file.read(_RECORD.size):
+            start = file.tell() - len(record)
+            length = _RECORD.unpack(record)[2] if len(record) == _RECORD.size else 0
+            packet = file.read(length) if length <= 0xFFFF else b""
+            if not _IP.size + _UDP.size <= length == len(packet):
+                raise DamagedRunError.at(path, f"byte {start}", "has a packet that is cut short")
+            yield packet[_IP.size + _UDP.size :]

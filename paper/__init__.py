@@ -1,0 +1,1 @@
+"""The paper of Jibrin, Hillmansen and Roberts: its formulation, and its claims reproduced."""

@@ -1,0 +1,1 @@
+"""Section III as printed. docs/paper.md has the corrections."""

@@ -1,0 +1,1 @@
+"""Section IV again: the three days, and the verdict on each claim."""

@@ -1,0 +1,1 @@
+"""The physical models of the true train, one for each component."""

@@ -1,0 +1,1 @@
+"""What every report is made of: the page, the style, the axes and the wording of scores."""

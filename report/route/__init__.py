@@ -1,0 +1,1 @@
+"""What `hydrail check` shows."""

@@ -1,0 +1,48 @@
+"""A run or a plan in a few lines of plain text."""
+
+from dataclasses import asdict
+
+from ...scenarios.scenario import Scenario
+from ...simulation.records.run import PlanRecord, RunRecord, Summary
+from ..parts.scores import journey_line, plan_cautions, run_scores, verdicts_line
+from ..parts.wording import aligned, printable
+from .hil_scores import link_scores
+
+
+def describe_run(run: RunRecord) -> str:
+    lines = _heading(run.scenario)
+    if not run.summary.completed:
+        lines.append(printable(f"NOT COMPLETED: {run.summary.failure}"))
+    if run.summary.gave_up:
+        lines.append(printable(f"Gave up: {run.summary.gave_up}"))
+    rows: list[tuple[str, str, str]] = []
+    for scores in (run_scores(run), link_scores(run.summary.link) if run.summary.link else []):
+        rows += [("", "", "")] if scores else []
+        rows += [(_marked(x.label, x.alert), x.value, x.note) for x in scores]
+    return "\n".join([*lines, aligned(rows), *_verdicts(run.summary)])
+
+
+def describe_plan(plan: PlanRecord) -> str:
+    """The scores go by their names in `summary.json`."""
+    rows = [
+        (name, f"{value:.6g}" if isinstance(value, float) else str(value))
+        for name, value in asdict(plan.summary).items()
+        if name not in ("format_version", "lower_bound_only", "gave_up")
+    ]
+    cautions = map(printable, plan_cautions(plan.summary))
+    return "\n".join([*_heading(plan.scenario), *cautions, "", aligned(rows, indent="  ")])
+
+
+def _verdicts(summary: Summary) -> list[str]:
+    rows = [
+        (_marked(x.requirement, x.status == "failed"), x.status, x.reason) for x in summary.verdicts
+    ]
+    return ["", f"Requirements: {verdicts_line(summary)}", aligned(rows)] if rows else []
+
+
+def _marked(label: str, alert: bool) -> str:
+    return f"{'!' if alert else ' '} {label}"
+
+
+def _heading(scenario: Scenario) -> list[str]:
+    return [printable(scenario.name), printable(journey_line(scenario))]

@@ -1,0 +1,1 @@
+"""What really happens on a journey. The controller may not import it."""

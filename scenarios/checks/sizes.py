@@ -1,0 +1,90 @@
+"""Refuse a scenario that passes a limit on its size, before any time is spent on it."""
+
+import math
+import re
+from collections.abc import Mapping
+from itertools import pairwise
+
+import numpy as np
+
+from ...common.errors import InputError
+from ...common.units import KMH
+from ..actual.events import Hold, of_kind
+from ..keys.catalogue import KeyPath
+from ..keys.key_errors import KeyFaultError
+from ..keys.overrides import Values, value_at
+from ..nominal.base import MAX_DAYS, MAX_DEPTH, MAX_ITEMS, MAX_STATIONS, MAX_TIME_S
+from ..nominal.track import Track
+from ..scenario import Scenario
+
+# The time that tomllib takes grows with the square of the number of parts in a key.
+_LONG_KEY = re.compile(
+    rf"""\.(?:[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.){{{5 * MAX_DEPTH}}}"""
+)
+
+
+def too_deep(name: str) -> InputError:
+    problem = f"a value is too long or too deeply nested (the limit is {MAX_DEPTH} levels)"
+    return InputError(f"{name}: {problem}; simplify it")
+
+
+def check_key_depth(text: str, name: str) -> None:
+    if _LONG_KEY.search(text):
+        raise too_deep(name)
+
+
+def check_depth(values: object, name: str) -> None:
+    level = [values]
+    for _ in range(MAX_DEPTH + 1):
+        inner = {
+            id(item): item
+            for outer in level
+            if isinstance(outer, Mapping | list | tuple)
+            for item in (outer.values() if isinstance(outer, Mapping) else outer)
+            if isinstance(item, Mapping | list | tuple)
+        }
+        if not (level := list(inner.values())):
+            return
+    raise too_deep(name)
+
+
+def check_lists(values: Values) -> None:
+    for path, most in MAX_ITEMS.items():
+        items = value_at(values, path)
+        if isinstance(items, list | tuple) and len(items) > most:
+            problem = f"{len(items):,} items are over the limit of {most:,}; use fewer"
+            raise KeyFaultError(path, problem)
+
+
+def check_station_count(count: int) -> None:
+    if count > MAX_STATIONS:
+        problem = f"{count:,} stations are over the limit of {MAX_STATIONS:,}"
+        raise KeyFaultError(("route",), f"{problem}; name only the places where the train stops")
+
+
+def check_duration(scenario: Scenario, track: Track) -> None:
+    """Times that are given have their own limit. This catches the journeys that only imply one."""
+    timetable, stops = scenario.timetable, scenario.stops_ahead
+    start_m, rate = scenario.initial.position_m, scenario.train.max_acceleration_mps2
+    lengths_m = np.diff(np.maximum([*track.limit_starts_m, track.length_m], start_m))
+    times_s = lengths_m / np.maximum(track.limits_mps, 1e-9)
+    slowest = int(np.argmax(times_s))
+    running_s = float(times_s.sum())
+    if rate:
+        legs = pairwise(stop.position_m for stop in stops)
+        running_s = max(running_s, sum(math.sqrt(2 * (b - a) / rate) for a, b in legs))
+    dwelling_s = sum(stop.dwell_s for stop in stops)
+    margin = timetable.margin_percent / 100 if stops[-1].arrival_s is None else 0.0
+    slow = (
+        f"check the speed limit of {track.limits_mps[slowest] / KMH:g} km/h from "
+        f"{track.limit_starts_m[slowest]:.10g} m, and the train's top speed and acceleration"
+    )
+    parts: list[tuple[float, KeyPath, str]] = [
+        (running_s, ("route",), slow),
+        (dwelling_s, ("timetable",), "shorten the dwells and turnarounds"),
+        ((running_s + dwelling_s) * margin, ("timetable", "margin_percent"), "lower it"),
+        (sum(x.duration_s for x in of_kind(scenario.events, Hold)), ("events",), "hold for less"),
+    ]
+    if sum(part[0] for part in parts) > MAX_TIME_S:
+        _, path, fix = max(parts, key=lambda part: part[0])
+        raise KeyFaultError(path, f"the journey would pass the limit of {MAX_DAYS} days; {fix}")

@@ -1,0 +1,142 @@
+"""The files that a scenario names: each goes to its reader, and its values go under the keys."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ...common.errors import InputError
+from ...common.spelling import either
+from ..keys.catalogue import KEYS, KeyPath, dotted
+from ..keys.key_errors import KeyFaultError
+from ..keys.overrides import FUEL_CELL_EFFICIENCY, MOTOR_EFFICIENCY, Layer, Values, tier, value_at
+from ..nominal.base import Section
+from ..readers.result import Doubt, Reading
+
+TRAIN_FILE, ROUTE_FILE = ("train", "file"), ("route", "file")
+TIMETABLE_FILE, WEATHER_FILE = ("timetable", "file"), ("weather", "file")
+
+_FILES = (TRAIN_FILE, ROUTE_FILE, TIMETABLE_FILE, WEATHER_FILE)
+
+
+@dataclass(slots=True)
+class Account:
+    """What was made of one file, or of the scenario's own keys."""
+
+    key: str
+    """The key that names the file."""
+    file: str
+    understood: list[str] = field(default_factory=list)
+    ignored: list[str] = field(default_factory=list)
+
+
+@dataclass(slots=True)
+class Source:
+    """A file that has been read."""
+
+    key: KeyPath
+    reading: Reading
+    account: Account
+    taken: list[KeyPath] = field(default_factory=list)
+    """The keys that have their values from it."""
+
+
+def read_files(values: Values, layers: Sequence[Layer]) -> dict[KeyPath, Source]:
+    """Put the content of each file into `values`, in the place of its name."""
+    sources: dict[KeyPath, Source] = {}
+    for key in (*_FILES, MOTOR_EFFICIENCY, FUEL_CELL_EFFICIENCY):
+        table = value_at(values, key[:-1]) or {}
+        select = table.pop("select", None)
+        if not isinstance(table.get(str(key[-1])), Path):
+            if select is not None:
+                problem = f"there is no {dotted(key)} to choose from; give one, or remove this"
+                raise KeyFaultError((*key[:-1], "select"), problem)
+            continue
+        path = table.pop(key[-1])
+        try:
+            reading = _read(key, path, select)
+        except InputError as error:
+            raise KeyFaultError(key, str(error)) from None
+        account = Account(dotted(key), str(path), [*reading.understood], [*reading.ignored])
+        if tier(layers, key) < 0:  # a preset's own file, which the user need not hear of
+            account = Account("", "")
+        sources[key] = source = Source(key, reading, account)
+        _take(source, values, layers)
+    return sources
+
+
+def _read(key: KeyPath, path: Path, select: str | None) -> Reading:
+    """The readers are imported when a file needs them."""
+    suffix = path.suffix.lower()
+    if key == TRAIN_FILE or suffix not in (".csv", ".xlsx"):
+        from ..readers import formats
+
+        if suffix in formats.SUFFIXES:
+            return _read_document(key, path, select)
+        if key == TRAIN_FILE:
+            suffixes = either(x for x in formats.SUFFIXES if x != ".gpx")
+            raise InputError(
+                f"{path}: a train is read from a TTOBench or railtoolkit file, whose name ends in "
+                f"{suffixes}; give any other data as keys under [train]"
+            )
+    return _read_table(key, path, select)
+
+
+def _read_document(key: KeyPath, path: Path, select: str | None) -> Reading:
+    from ..readers import formats
+
+    if key == ROUTE_FILE:
+        return formats.read_route(path, select)
+    if key == TRAIN_FILE:
+        return formats.read_train(path, select)
+    if key != TIMETABLE_FILE:
+        raise InputError(f"{path}: this key takes a table; save it as CSV or xlsx")
+    if select is not None:
+        raise InputError(f"{path}: a TTOBench file holds one journey; remove timetable.select")
+    return formats.read_journey(path)
+
+
+def _read_table(key: KeyPath, path: Path, sheet: str | None) -> Reading:
+    from ..readers import tables
+
+    if key == ROUTE_FILE:
+        return tables.read_route(path, sheet)
+    if key == TIMETABLE_FILE:
+        return tables.read_timetable(path, sheet)
+    if key == WEATHER_FILE:
+        return tables.read_weather(path, sheet)
+    if key == MOTOR_EFFICIENCY:
+        return tables.read_motor_efficiency(path)
+    return tables.read_fuel_cell_efficiency(path)
+
+
+def _take(source: Source, values: Values, layers: Sequence[Layer]) -> None:
+    """A file overrides the keys of earlier sources, and yields to those beside or after it."""
+    overridden = []
+    for path, value in _by_key(source.reading.values, source.key[:-1]):
+        table = values
+        for name in path[:-1]:
+            table = table.setdefault(str(name), {})
+        name = str(path[-1])
+        if name not in table or tier(layers, path) < tier(layers, source.key):
+            table[name] = value
+            source.taken.append(path)
+            if source.key[-1] == "efficiency" and path != source.key:
+                source.account.understood.append(Doubt(f"it also sets {dotted(path)} to {value}"))
+            continue
+        if table[name] != value:
+            overridden.append(dotted(path))
+        if isinstance(value, dict) and isinstance(table[name], dict) and name != "efficiency":
+            table[name] = value | table[name]
+    if overridden:
+        source.account.understood.append(Doubt(f"the scenario overrides {', '.join(overridden)}"))
+
+
+def _by_key(values: Mapping[str, object], table: KeyPath) -> Iterator[tuple[KeyPath, object]]:
+    for name, value in values.items():
+        path = (*table, name)
+        if isinstance(value, Section):
+            value = value.model_dump(exclude_unset=True)
+        if isinstance(value, Mapping) and KEYS[path].kind == "table":
+            yield from _by_key(value, path)
+        else:
+            yield path, value

@@ -1,0 +1,1 @@
+"""All that a controller may know: the data sheet, the route and the timetable."""

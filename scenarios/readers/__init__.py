@@ -1,0 +1,1 @@
+"""Readers for users' files: tables, and the formats of other tools."""

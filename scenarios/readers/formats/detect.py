@@ -1,0 +1,70 @@
+"""Which format a document is in, and whether its version is known."""
+
+from collections.abc import Sequence
+from enum import Enum
+
+from ....common.spelling import either
+from .notes import quoted
+from .tree import Node
+
+
+class Kind(Enum):
+    """A format: what messages call it, and the scenario table that it fills."""
+
+    TRACK = "a TTOBench track", "route"
+    TRAIN = "a TTOBench train", "train"
+    JOURNEY = "a TTOBench journey", "timetable"
+    RUNNING_PATH = "a railtoolkit running path", "route"
+    ROLLING_STOCK = "railtoolkit rolling stock", "train"
+    GPX = "a GPX line", "route"
+
+    def __init__(self, title: str, table: str) -> None:
+        self.title = title
+        self.table = table
+
+
+_SCHEMAS = {
+    "https://railtoolkit.org/schema/running-path.json": Kind.RUNNING_PATH,
+    "https://railtoolkit.org/schema/rolling-stock.json": Kind.ROLLING_STOCK,
+}
+_TTOBENCH_KEYS = {
+    Kind.JOURNEY: ("timing points",),
+    Kind.TRACK: ("stops", "speed limits", "gradients"),
+    Kind.TRAIN: ("mass", "max traction force", "max traction power"),
+}
+_TTOBENCH_VERSIONS = tuple(f"TTOBench v1.{minor}" for minor in range(1, 6))
+
+
+def kind_of(root: Node) -> Kind:
+    if isinstance(root.content, dict):
+        if schema := root.get("schema"):
+            return _SCHEMAS[_known(schema, "schema", list(_SCHEMAS))]
+        for kind, keys in _TTOBENCH_KEYS.items():
+            if any(map(root.get, keys)):
+                return kind
+        if root.get("$schema") and root.get("properties"):
+            raise root.account.error("this is a JSON schema; give a data file that follows it")
+    raise root.account.error(
+        "this is neither a railtoolkit file, which has the key 'schema', nor a TTOBench file, "
+        "which has 'stops', 'mass' or 'timing points'; check the path"
+    )
+
+
+def check_railtoolkit_version(root: Node) -> str:
+    return _known(root["schema_version"], "version", ("2022.05", "2024.07"))
+
+
+def note_ttobench_metadata(root: Node, kind: Kind, *also_used: str) -> None:
+    metadata = root["metadata"]
+    version = _known(metadata["library version"], "version", _TTOBENCH_VERSIONS)
+    metadata.expect(("id", "library version", *also_used))
+    name = f" {quoted(node.text())}" if (node := metadata.get("id")) else ""
+    root.account.understood.append(f"{kind.title}{name}, {version.split()[1]}")
+
+
+def _known(node: Node, what: str, choices: Sequence[str]) -> str:
+    for choice in choices:
+        if node.is_word(choice):
+            return choice
+    problem = f"the {what} {quoted(node.text())} is unknown"
+    raise node.error(f"{problem}; convert the file to {either(choices)}")

@@ -1,0 +1,86 @@
+"""CSV files, in whichever dialect they were saved."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+
+from ....common.errors import InputError
+from ..open_file import decode_export
+from ..result import Doubt
+from .cells import (
+    HEAD_ROWS,
+    MAX_CELLS,
+    Fit,
+    Grid,
+    Judge,
+    Line,
+    best_header,
+    tidy,
+    too_many,
+    within_limits,
+)
+
+_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+_DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
+_HEAD_CHARACTERS = 200_000
+_NUMERIC = re.compile(r"\s*[-+]?[\d.,:]+\s*")
+
+
+def read_delimited(content: bytes, name: str, judge: Judge) -> Grid:
+    """The separator is the one that the file declares, or else the one that gives a header."""
+    text, encoding = decode_export(content, name)
+    if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
+        raise InputError(f"{name}: this is XML or a web page, not a table; save it as CSV or xlsx")
+    if declared := _DECLARATION.match(text):
+        separator, text = declared[1], text[declared.end() :]
+        if separator not in _SEPARATORS:
+            raise InputError(f"{name}, row 1: cannot split at {separator!r}; use commas")
+    else:
+        head = text[:_HEAD_CHARACTERS]
+        separator = max(_SEPARATORS, key=lambda mark: (_fit(head, mark, judge), head.count(mark)))
+    if text.count(separator) + text.count("\n") > MAX_CELLS:
+        raise too_many(name, MAX_CELLS, "cells")
+    dialect = f"CSV with {_SEPARATORS[separator]}"
+    notes = (dialect, encoding) if isinstance(encoding, Doubt) else (f"{dialect}; {encoding}",)
+    return Grid(
+        name=name,
+        lines=list(within_limits(_lines(text, separator, name), name)),
+        separator=separator,
+        understood=notes,
+    )
+
+
+def _fit(head: str, separator: str, judge: Judge) -> Fit:
+    lines: list[Line] = []
+    with suppress(InputError):  # it is raised again if this separator wins
+        for line in within_limits(_lines(head, separator, ""), ""):
+            lines.append(line)
+            if len(lines) == HEAD_ROWS:
+                break
+    return best_header(lines, judge)[0]
+
+
+def _lines(text: str, separator: str, name: str) -> Iterator[Line]:
+    # The last line is empty, so only an open quote can carry a record into it.
+    reader = csv.reader(io.StringIO(text + "\n\n"), delimiter=separator, skipinitialspace=True)
+    last, number = text.count("\n") + 2, 1
+    try:
+        for cells in reader:
+            if reader.line_num > number and (
+                reader.line_num == last or any(_holds_a_row(cell, separator) for cell in cells)
+            ):
+                raise InputError(f"{name}, row {number}: a quote is not closed; close or remove it")
+            yield Line(number, [tidy(cell) for cell in cells])
+            number = reader.line_num + 1
+    except csv.Error:
+        problem = "a cell is too long, or a quote is not closed; shorten or close it"
+        raise InputError(f"{name}, row {number}: {problem}") from None
+
+
+def _holds_a_row(cell: str, separator: str) -> bool:
+    """Whether a cell of several lines is in truth the rows between two stray quotes."""
+    lines = cell.split("\n")
+    rows = (line.split(separator) for line in lines if separator in line)
+    return len(lines) > 1 and any(_NUMERIC.fullmatch(part) for row in rows for part in row)

@@ -1,0 +1,143 @@
+"""A run's or a plan's trace as an ASAM MDF 4 file."""
+
+import os
+import struct
+from io import BytesIO
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from asammdf import MDF, Signal
+from asammdf.blocks.v4_constants import SYNC_TYPE_TIME
+
+from ..._version import SIGNATURE, __version__
+from ...common.errors import InputError
+from ...simulation.records.run import FORMAT_VERSION, PlanRecord, RunRecord, Table
+from .xml_text import xml_line
+
+
+class Channel(NamedTuple):
+    unit: str
+    comment: str
+
+
+CHANNELS = {
+    "position_m": Channel("m", "Position of the train's front along the route"),
+    "speed_kmh": Channel("km/h", "Speed of the train"),
+    "speed_limit_kmh": Channel("km/h", "Lowest speed limit under the train"),
+    "height_m": Channel("m", "Height of the line"),
+    "motor_force_kn": Channel("kN", "Motor force at the wheel, negative when regenerating"),
+    "brake_force_kn": Channel("kN", "Friction brake force, positive"),
+    "motor_kw": Channel("kW", "Demand of the motors at the DC link"),
+    "auxiliary_kw": Channel("kW", "Demand of the auxiliaries at the DC link"),
+    "cooling_kw": Channel("kW", "Demand of the battery's cooling at the DC link"),
+    "fuel_cell_kw": Channel("kW", "Supply from the fuel cell at the DC link"),
+    "battery_kw": Channel("kW", "Supply from the battery at the DC link, negative when charging"),
+    "soc": Channel("-", "State of charge of the battery, from 0 to 1"),
+    "battery_c": Channel("°C", "Temperature of the battery"),
+    "ambient_c": Channel("°C", "Temperature of the air"),
+    "hydrogen_kg": Channel("kg", "Hydrogen used so far"),
+    "stack_c": Channel("°C", "Temperature of the fuel cell's stack"),
+    "latency_ms": Channel(
+        "ms", "Wall time from measurement out to command accepted; invalid if there was none"
+    ),
+    "jitter_ms": Channel("ms", "Wall time by which the measurement left late"),
+}
+
+_SUFFIXES = (".mf4", ".mdf")
+# The first 24 bytes of an MDF file are its format, its version and the program that made it.
+_PROGRAM = SIGNATURE.encode().ljust(8)
+_OPENING = b"MDF     4.10    " + _PROGRAM
+# A block's links start 24 bytes in. The header is at byte 64, and its second leads to the history.
+_LINKS = 24
+_HISTORY_LINK = 64 + _LINKS + 8
+_LINK = struct.Struct("<Q")
+
+
+def write_mdf(record: RunRecord | PlanRecord, path: Path) -> None:
+    """An earlier export may be replaced, since it can be made again. Nothing else may."""
+    if path.suffix.lower() not in _SUFFIXES:
+        raise InputError(f"{path} is not the name of an MDF 4 file. Give one that ends in .mf4.")
+    if os.path.lexists(path) and not _is_ours(path):
+        raise InputError(
+            f"{path} is in the way, and is not an export as hydrail wrote it. "
+            "Move it, or name another file with --out."
+        )
+    data = _to_mdf(record)
+    partial = path.with_name(f".{path.name}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            partial.write_bytes(data)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        message = f"Cannot write {path}: {error.strerror}. Name another file with --out."
+        raise InputError(message) from error
+
+
+def _to_mdf(record: RunRecord | PlanRecord) -> bytes:
+    with MDF(version="4.10") as mdf:
+        if isinstance(record, PlanRecord):
+            note = "The plan. Forces and powers are means over the interval that follows."
+            _append(mdf, "plan", note, record.trace)
+        else:
+            _append(mdf, "train", "True values, with no sensor noise.", record.trace)
+            if record.timing is not None:
+                _append(mdf, "link", "Each cycle on the link.", record.timing, "link_time_s")
+        mdf.identification.program_identification = _PROGRAM
+        mdf.header.subject = xml_line(record.scenario.name)
+        mdf.header.description = (
+            f"{xml_line(record.scenario.name)}\n{_state(record)}\n"
+            f"Written by {SIGNATURE} {__version__}, format {FORMAT_VERSION}"
+        )
+        # Given a name, asammdf would change its suffix.
+        data = BytesIO()
+        mdf.save(data)
+        return data.getvalue()
+
+
+def _state(record: RunRecord | PlanRecord) -> str:
+    if isinstance(record, PlanRecord):
+        return "Plan for the nominal train"
+    if record.summary.completed:
+        return "Closed-loop run"
+    return xml_line(f"Closed-loop run, not completed: {record.summary.failure}")
+
+
+def _append(mdf: MDF, group: str, comment: str, table: Table, clock: str = "time_s") -> None:
+    """Readers rename a channel whose name recurs, so each group has its own for its `clock`."""
+    signals = []
+    for name, values in table.items():
+        if name != "time_s":
+            unit, meaning = CHANNELS.get(name, Channel("", ""))
+            missing = np.isnan(values)
+            signal = Signal(
+                np.ascontiguousarray(values),
+                table["time_s"],
+                name=xml_line(name),
+                unit=unit,
+                comment=meaning,
+                master_metadata=(clock, SYNC_TYPE_TIME),
+                invalidation_bits=missing if missing.any() else None,
+            )
+            signals.append(signal)
+    mdf.append(signals, acq_name=group, comment=comment, common_timebase=True)
+    mdf.groups[-1].channels[0].comment = "Simulated time from the start of the journey"
+
+
+def _is_ours(path: Path) -> bool:
+    """A tool that saves the file again adds an entry to its history, and then it is the user's."""
+    if path.is_symlink() or not path.is_file():
+        return False
+    try:
+        with path.open("rb") as file:
+            head = file.read(_HISTORY_LINK + _LINK.size)
+            if not head.startswith(_OPENING):
+                return False
+            (first_entry,) = _LINK.unpack_from(head, _HISTORY_LINK)
+            file.seek(first_entry + _LINKS)
+            return file.read(_LINK.size) == _LINK.pack(0)
+    except (OSError, ValueError, struct.error):
+        return False

@@ -1,0 +1,1 @@
+"""How a study's runs get done: jobs, processes, clusters and the journal."""

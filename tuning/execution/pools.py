@@ -1,0 +1,55 @@
+"""Where the runs are done: on this machine, or on a Dask cluster."""
+
+import os
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Protocol
+
+from ...common.environment import needing
+from ...common.errors import InputError
+from .job import Job, Outcome
+from .processes import Runners
+
+
+class Pool(Protocol):
+    def capacity(self) -> int:
+        """How many runs it can do at once, just now."""
+
+    def submit(self, job: Job) -> Future[Outcome]: ...
+
+    def outcome(self, future: Future[Outcome]) -> Outcome | None:
+        """That of a future which is done; None if the run was lost, and must be done again."""
+
+    def close(self) -> None: ...
+
+
+class LocalPool:
+    def __init__(self, workers: int) -> None:
+        self._workers = workers
+        self._threads, self._runners = ThreadPoolExecutor(workers), Runners()
+
+    def capacity(self) -> int:
+        return self._workers
+
+    def submit(self, job: Job) -> Future[Outcome]:
+        return self._threads.submit(self._runners.perform, job)
+
+    def outcome(self, future: Future[Outcome]) -> Outcome:
+        return future.result()
+
+    def close(self) -> None:
+        self._runners.close()
+        self._threads.shutdown(cancel_futures=True)
+        self._runners.release_idle()
+
+
+def open_pool(workers: int | None, scheduler: str | None) -> Pool:
+    if scheduler is not None:
+        if workers is not None:
+            raise InputError("A cluster has its own workers. Give --workers or --scheduler.")
+        with needing("cluster", "A Dask scheduler"):
+            from .dask import ClusterPool
+        return ClusterPool(scheduler)
+    if workers is not None and workers < 1:
+        raise InputError(f"{workers} workers can do no runs. Give 1 or more.")
+    usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else ()
+    return LocalPool(workers or len(usable) or os.cpu_count() or 1)

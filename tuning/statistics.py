@@ -1,0 +1,61 @@
+"""A group's means and rates of violation, with their confidence intervals."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from math import nan
+from typing import Any
+
+from scipy.special import betaincinv
+
+from .definition.constraints import Limit, finished_scores
+from .definition.study import Study
+from .results.confidence import TAIL, mean_of
+from .results.records import Group, Inputs, Rate, Row
+
+
+def rate_of(limit: Limit, rows: Sequence[Row]) -> Rate:
+    excesses = limit.excesses(rows)
+    runs, broken = len(excesses), sum(excess > 0 for excess in excesses)
+    return Rate(
+        limit=limit.name,
+        score=limit.score,
+        least=limit.least,
+        most=limit.most,
+        allowed=limit.allowed,
+        violations=broken,
+        runs=runs,
+        rate=broken / runs if runs else nan,
+        low=float(betaincinv(broken, runs - broken + 1, TAIL)) if broken else 0.0,
+        high=float(betaincinv(broken + 1, runs - broken, 1 - TAIL)) if broken < runs else 1.0,
+    )
+
+
+def group_of(study: Study, inputs: Inputs, rows: Sequence[Row]) -> Group:
+    scores = [*study.file.objectives, *(limit.score for limit in study.limits if limit.score)]
+    return Group(
+        inputs=inputs,
+        runs=len(rows),
+        means={score: mean_of(finished_scores(rows, score)) for score in scores},
+        rates=tuple(rate_of(limit, rows) for limit in study.limits),
+    )
+
+
+def paired(ours: Sequence[Row], theirs: Sequence[Row], score: str) -> list[tuple[float, float]]:
+    """The score of both, on each of their shared conditions that both finished."""
+    return [
+        (one.scores[score], other.scores[score])
+        for one, other in zip(ours, theirs, strict=False)
+        if all(row.status == "finished" and score in row.scores for row in (one, other))
+    ]
+
+
+def heading_of(study: Study, rows: Iterable[Row]) -> dict[str, Any]:
+    """The fields that every `BatchSummary` has."""
+    statuses = Counter(row.status for row in rows)
+    return {
+        "name": study.file.name,
+        "scenarios": study.file.scenarios,
+        "objectives": dict(study.file.objectives),
+        "runs": statuses.total(),
+        "statuses": dict(statuses),
+    }
