@@ -12,7 +12,7 @@ from .estimator import Estimate, Estimator
 from .log import Log, Replan
 
 if TYPE_CHECKING:
-    from .planner.plan import Plan
+    from .planner.plan import SolvedPlan
 
 # Over a longer gap the forces are unknown, so the estimator would take the truth for a fault.
 _LONGEST_GAP_S = 1.0
@@ -30,7 +30,7 @@ class Onboard(ABC):
         self.log = Log()
         self.drive = Drive(briefing, self.track, self.log)
         self.replans: list[Replan] = []
-        self.first_plan: Plan | None = None
+        self.first_plan: SolvedPlan | None = None
         self._heard_s = -inf
 
     @property

@@ -9,8 +9,14 @@ from ..scenarios.nominal.track import Restriction, Track
 from ..signals import Briefing
 from .estimator import Estimate
 from .log import Log, place_name
-from .planner.binding_limits import MARGINS, Limit, binding_limits, margins_cost_s, supply_limits
-from .planner.plan import Plan
+from .planner.binding_limits import (
+    MARGINS,
+    BindingLimit,
+    binding_limits,
+    margins_cost_s,
+    supply_limits,
+)
+from .planner.plan import SolvedPlan
 
 _LATE_S = 5.0
 # A new forecast is logged once it differs from the last by this much, and by this share.
@@ -55,7 +61,7 @@ class Delays:
         if causes:
             self._outside_cause = causes[-1]
 
-    def review(self, plan: Plan) -> None:
+    def review(self, plan: SolvedPlan) -> None:
         worst = int(np.argmax(plan.lateness_s))
         late_s = float(plan.lateness_s[worst])
         if late_s > self._late_s + 0.01:
@@ -78,7 +84,7 @@ class Delays:
             name = place_name(self._briefing, place_m)
             self._log.note(f"{self.cause}: expecting to be {late_s:.0f} s late at {name}")
 
-    def _binding_limit(self, plan: Plan, timed: int) -> Limit:
+    def _binding_limit(self, plan: SolvedPlan, timed: int) -> BindingLimit:
         """What makes a plan late at one of its timed nodes."""
         if not supply_limits(plan):
             train, node = self._briefing.train, plan.problem.horizon.timed_nodes[timed]

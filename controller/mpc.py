@@ -15,7 +15,7 @@ from .drive.platform_stop import is_final_approach
 from .envelope.margins import SHORT_OF_SIGNAL_M
 from .estimator import Estimate
 from .log import Replan
-from .planner.plan import Plan
+from .planner.plan import SolvedPlan
 from .planner.replanner import Query, Replanner
 from .solve_latency import SAME_TIME_S, Planner, SimulatedLatency
 from .state import State
@@ -129,7 +129,7 @@ class Mpc(Onboard):
             if answer.plan:
                 self._follow(answer.plan)
 
-    def _follow(self, plan: Plan) -> None:
+    def _follow(self, plan: SolvedPlan) -> None:
         before, self._tracker = (
             self._tracker,
             Tracker(plan, self.briefing.train, self.briefing.settings),
@@ -143,7 +143,7 @@ class Mpc(Onboard):
 class OpenLoop(Mpc):
     """One plan at the start, and the same tracker."""
 
-    def _follow(self, plan: Plan) -> None:
+    def _follow(self, plan: SolvedPlan) -> None:
         super()._follow(plan)
         self._due_s = np.inf
 

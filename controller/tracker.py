@@ -12,7 +12,7 @@ from ..signals import CYCLE_S
 from .demand import Demand
 from .envelope.margins import BATTERY_POWER_SHARE, motor_response_s
 from .estimator import Estimate
-from .planner.plan import Plan
+from .planner.plan import SolvedPlan
 from .planner.problem.coefficients import TIME_UNIT_S
 
 # Near rest, a small error of position would look like a large one of speed.
@@ -45,7 +45,7 @@ class Tracker:
     applies it ahead of the brake's response. Only a plan that prices jerk brakes more gently.
     """
 
-    def __init__(self, plan: Plan, train: Train, settings: ControllerSettings) -> None:
+    def __init__(self, plan: SolvedPlan, train: Train, settings: ControllerSettings) -> None:
         x, horizon = plan.x, plan.problem.horizon
         self._gain_per_s = settings.speed_gain_per_s
         ramp_g, jerk_g = settings.fuel_cell_ramp_cost_g, settings.jerk_cost_g
@@ -163,7 +163,7 @@ class Tracker:
         spared = planned_n < 0.8 * self._train.motor.unfaded_regeneration_n(fastest_mps)
         return planned_n if spared else inf
 
-    def _ramped_bounds_w(self, plan: Plan) -> tuple[list[float], list[float]]:
+    def _ramped_bounds_w(self, plan: SolvedPlan) -> tuple[list[float], list[float]]:
         """The fuel cell's powers at each node, from which it can ramp to the loads ahead."""
         x, times_s = plan.x, plan.times_s[:-1]
         load_w = plan.power_w(x.fuel_cell + x.discharge - x.recharge)

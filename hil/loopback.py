@@ -12,8 +12,8 @@ from tempfile import TemporaryDirectory
 from ..common.errors import InputError
 from ..scenarios.loading.write_toml import to_toml
 from ..scenarios.scenario import Scenario
-from ..simulation.controller_log import Account
-from ..simulation.records.hil_stats import Counts
+from ..simulation.controller_log import ControllerLog
+from ..simulation.records.hil_stats import MessageCounts
 from ..storage.file_names import SCENARIO
 from .controller_side.folder import read_account
 from .transport.pcap import Address
@@ -53,7 +53,7 @@ class Child:
             raise InputError("The controller refused to start, for the reason above.")
         return None if status is None else f"the controller's process ended with status {status}"
 
-    def account(self) -> tuple[Account, Counts] | None:
+    def account(self) -> tuple[ControllerLog, MessageCounts] | None:
         with suppress(subprocess.TimeoutExpired, InputError):
             if self._process.wait(_FAREWELL_S) >= 0:
                 return read_account(self._folder)

@@ -12,7 +12,7 @@ from ..scenarios.scenario import Scenario
 from ..signals import Briefing, Command, Controller
 from ..simulation.briefing import brief, with_journey_time
 from ..simulation.controllers import Choice
-from ..simulation.records.hil_stats import Counts
+from ..simulation.records.hil_stats import MessageCounts
 from ..storage.file_names import CAN_LOG, PCAP
 from .controller_side.background_planner import RepeatingPlanner
 from .controller_side.control_unit import planning_class
@@ -77,7 +77,7 @@ def _on_can(path: Path) -> Iterator[tuple[Message, bytes]]:
         from .protocol.can_frames import Assembler
         from .transport.can import read_frames
 
-    assemblers = [(message, Assembler(message, Counts())) for message in MESSAGES]
+    assemblers = [(message, Assembler(message, MessageCounts())) for message in MESSAGES]
     for can_id, data in read_frames(path):
         for message, assembler in assemblers:
             if dataset := assembler.feed(can_id, data):

@@ -11,15 +11,15 @@ from ..scenarios.nominal.track import Track
 from ..scenarios.scenario import Scenario
 from ..scenarios.true_train import true_train
 from .clock import CYCLE_TICKS, TICKS_PER_S, Process, ticks
-from .components.battery import Battery
+from .components.battery import TrueBattery
 from .components.brake import Brake
-from .components.cooling import Cooling
-from .components.dc_link import Link
-from .components.fuel_cell import FuelCell
+from .components.cooling import TrueCooling
+from .components.dc_link import DcLink
+from .components.fuel_cell import TrueFuelCell
 from .components.lineside import Lineside
-from .components.motion import Motion
-from .components.motor import Motor
-from .components.protection import InterventionLog, Trip
+from .components.motion import TrueMotion
+from .components.motor import TrueMotor
+from .components.protection import EmergencyBrake, InterventionLog
 from .records import Ledger
 
 
@@ -37,17 +37,17 @@ class Physics:
         self._waiting: list[tuple[Callable[[], bool], Event]] = []
         self.ambient_c = scenario.ambient_at(0.0)
         self.track = Track(scenario.route, train)
-        self.motion = Motion(
+        self.motion = TrueMotion(
             train, self.track, initial.position_m, initial.speed_kmh * KMH, scenario.initial_mass_kg
         )
-        self.motor = Motor(train)
+        self.motor = TrueMotor(train)
         self.brake = Brake(train, scenario.plant.brake_force_factor)
         self.set_adhesion(train.adhesion)
-        self.cooling = Cooling(train.cooling)
-        self.fuel_cell = FuelCell(
+        self.cooling = TrueCooling(train.cooling)
+        self.fuel_cell = TrueFuelCell(
             train.fuel_cell, scenario.initial_stack_c, scenario.initial_hydrogen_kg
         )
-        self.battery = Battery(
+        self.battery = TrueBattery(
             train.battery,
             initial.soc,
             scenario.initial_battery_c,
@@ -55,9 +55,9 @@ class Physics:
         )
         self.log = InterventionLog(env, self.motion)
         self.lineside = Lineside(scenario.route, train, self.motion, self.brake)
-        self.trip = Trip(self.lineside, self.motion, self.log)
+        self.trip = EmergencyBrake(self.lineside, self.motion, self.log)
         auxiliary_w = train.auxiliary_kw * KILO
-        self.link = Link(
+        self.link = DcLink(
             self.motor, self.cooling, self.fuel_cell, self.battery, auxiliary_w, self.log
         )
         env.process(self._run(scenario.plant.step_s))

@@ -13,11 +13,11 @@ from .components.actuators import DelayLine
 from .components.protection import Cause
 from .physics import Physics
 from .records import Outcome, Sample
-from .ride_comfort import Ride
+from .ride_comfort import RideComfort
 from .sensors import Sensors
-from .stall_detector import Watchdog
-from .station_calls import Journey
-from .weather_and_events import World
+from .stall_detector import StallDetector
+from .station_calls import StationCalls
+from .weather_and_events import WeatherAndEvents
 
 NO_COMMAND = Command(nan, nan, nan, nan)
 """Stands for a controller that has fallen silent."""
@@ -30,11 +30,11 @@ class Plant:
         train, nominal = true_train(scenario), scenario.train
         self._env = env = Environment()
         self._physics = physics = Physics(env, scenario)
-        self._world = World(env, scenario, physics)
-        self._journey = Journey(env, scenario, physics)
-        self._watchdog = Watchdog(env, scenario, physics, self._journey)
+        self._world = WeatherAndEvents(env, scenario, physics)
+        self._journey = StationCalls(env, scenario, physics)
+        self._watchdog = StallDetector(env, scenario, physics, self._journey)
         self._sensors = Sensors(env, scenario, physics)
-        self._ride = Ride(physics.motion.speed_mps)
+        self._ride = RideComfort(physics.motion.speed_mps)
 
         catch_up = physics.catch_up
         self._motor = DelayLine(env, train.motor.delay_s, catch_up, physics.motor.request)

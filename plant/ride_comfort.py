@@ -5,7 +5,7 @@ from math import sqrt
 from ..signals import CYCLE_S
 
 
-class Ride:
+class RideComfort:
     """Jerk as the second difference of the true speed, taken once a cycle while moving.
 
     The instant of coming to rest is left out: the deceleration of a rigid train ends in a step.

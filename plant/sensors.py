@@ -15,7 +15,7 @@ from ..scenarios.nominal.train import Train
 from ..scenarios.scenario import Scenario
 from ..signals import CYCLE_S, Measurement
 from .clock import Process, ticks
-from .components.motion import Motion
+from .components.motion import TrueMotion
 from .physics import Physics
 
 _BEFORE_STOP_M = (300.0, 60.0, 15.0)  # assumed
@@ -26,7 +26,7 @@ class Odometer:
 
     __slots__ = ("_balises_m", "_drift", "_motion", "_next_m", "balise_m")
 
-    def __init__(self, scenario: Scenario, motion: Motion) -> None:
+    def __init__(self, scenario: Scenario, motion: TrueMotion) -> None:
         regular = np.arange(0.0, scenario.route.length_m, scenario.plant.balise_spacing_m).tolist()
         near_stops = [s.position_m - gap_m for s in scenario.stops for gap_m in _BEFORE_STOP_M]
         self._balises_m: list[float] = sorted({motion.position_m, *regular, *near_stops, inf})

@@ -26,7 +26,7 @@ from ..scenarios.scenario import Scenario
 from .clock import TICKS_PER_S, Process, ticks
 from .components.protection import Cause
 from .physics import Physics
-from .station_calls import Journey
+from .station_calls import StationCalls
 
 _REVIEW_S = 10.0
 _STALL_M = 10.0  # less than this is no progress
@@ -37,11 +37,11 @@ _STALL_S = 1800.0  # by any other, which may only be waiting for its time
 _PATIENCE = 3.0  # the longest journey, as a multiple of a slow one
 
 
-class Watchdog:
+class StallDetector:
     """Fails the journey when the train makes no progress, or takes far too long."""
 
     def __init__(
-        self, env: Environment, scenario: Scenario, physics: Physics, journey: Journey
+        self, env: Environment, scenario: Scenario, physics: Physics, journey: StationCalls
     ) -> None:
         self._env = env
         self._scenario = scenario

@@ -16,7 +16,7 @@ PLATFORM_M = 10.0
 """The doors open within this distance of a stop's mark. Assumed."""
 
 
-class Journey:
+class StationCalls:
     """Where the train is in its list of stops, and how the journey ended."""
 
     def __init__(self, env: Environment, scenario: Scenario, physics: Physics) -> None:

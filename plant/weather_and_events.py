@@ -19,7 +19,7 @@ from .clock import CYCLE_TICKS, TICKS_PER_S, Process, ticks
 from .physics import Physics
 
 
-class World:
+class WeatherAndEvents:
     """Whenever an event starts or ends, every condition is set afresh from those in force.
 
     Holds are left to the stations, and sensor faults to the sensors.

@@ -12,7 +12,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from ..common.units import KILO, KMH
 from ..plant.records import Sample
 from ..signals import Measurement
-from ..simulation.records.hil_stats import Counts
+from ..simulation.records.hil_stats import MessageCounts
 from .parts.wording import clock, shortened
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ def with_progress(loop: "ClosedLoop", *, shown: bool) -> Generator[Sample, None,
         yield from _with_lines(loop)
 
 
-def show_readings(readings: Iterable[Measurement], counts: Counts, *, shown: bool) -> None:
+def show_readings(readings: Iterable[Measurement], counts: MessageCounts, *, shown: bool) -> None:
     """Follow the controller's side of a link to its end."""
     if not shown:
         deque(readings, maxlen=0)

@@ -6,7 +6,7 @@ from typing import Annotated, Final, Literal
 from pydantic import Field
 
 from .actual.events import Ambient, Event, in_force
-from .actual.hil_faults import Link
+from .actual.hil_faults import HilFaults
 from .actual.weather_and_mismatch import Initial, Truth, Weather
 from .nominal.base import Celsius, Fraction, NonNegative, Section
 from .nominal.controller_settings import ControllerSettings, Output
@@ -58,7 +58,7 @@ class Scenario(Section):
     plant: Truth = Truth()
     controller: ControllerSettings = ControllerSettings()
     output: Output = Output()
-    link: Link = Link()
+    link: HilFaults = HilFaults()
     requirements: Requirements = Requirements()
     events: tuple[Event, ...] = ()
     """What goes wrong on the way: an `[[events]]` table for each, in any order."""

@@ -8,7 +8,7 @@ import numpy as np
 from ..common.units import KMH, Floats
 from ..controller.planner.refusals import ON_TIME_S, is_late
 from ..controller.planner.tightening import is_tight
-from ..controller.planner.whole_journey import Journey
+from ..controller.planner.whole_journey import WholeJourneyPlanner
 from ..controller.state import Conditions, State
 from ..scenarios.nominal.route import SwappedCurve
 from ..scenarios.scenario import Scenario
@@ -44,7 +44,7 @@ def start_of(scenario: Scenario) -> State:
 
 def nominal_journey(
     scenario: Scenario, *, with_margins: bool = False, tighten: bool = True
-) -> Journey:
+) -> WholeJourneyPlanner:
     """The nominal train in the scenario's weather, for offline plans."""
     weather = scenario.weather
 
@@ -55,7 +55,9 @@ def nominal_journey(
         return replace(conditions, headwind_mps=headwind_mps)
 
     start = start_of(scenario)
-    return Journey(brief(scenario), start, outlook, with_margins=with_margins, tighten=tighten)
+    return WholeJourneyPlanner(
+        brief(scenario), start, outlook, with_margins=with_margins, tighten=tighten
+    )
 
 
 def with_journey_time(scenario: Scenario) -> Scenario:

@@ -8,13 +8,13 @@ from time import perf_counter
 import numpy as np
 
 from ..controller.base import Onboard
-from ..controller.planner.binding_limits import Limit
+from ..controller.planner.binding_limits import BindingLimit
 from ..plant import Plant
 from ..plant.records import Outcome, Sample
 from ..scenarios.scenario import Scenario
 from ..signals import CYCLE_S
 from .briefing import brief, nominal_journey, with_journey_time
-from .controller_log import Account, account_of
+from .controller_log import ControllerLog, account_of
 from .controllers import Choice, choose_controller
 from .controllers.user_code import ControllerError
 from .lateness import named_cause, settled_cause
@@ -85,11 +85,13 @@ class ClosedLoop:
             notices=account.notices,
         )
 
-    def _blame(self, account: Account, outcome: Outcome, late_s: float) -> Limit | None:
+    def _blame(
+        self, account: ControllerLog, outcome: Outcome, late_s: float
+    ) -> BindingLimit | None:
         named = named_cause(account.cause_of_delay)
         if outcome.completed and isinstance(self._controller, Onboard):
             return settled_cause(self.scenario, named, late_s)
         return named
 
-    def _account(self) -> Account:
+    def _account(self) -> ControllerLog:
         return account_of(self._controller, self.scenario)

@@ -12,19 +12,19 @@ from .records.run import Table
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Account:
+class ControllerLog:
     replans: tuple[Replan, ...] = ()
     notices: tuple[Notice, ...] = ()
     first_plan: Table | None = None
     cause_of_delay: str | None = None
 
 
-def account_of(controller: Controller, scenario: Scenario) -> Account:
+def account_of(controller: Controller, scenario: Scenario) -> ControllerLog:
     """Only the built-in controllers keep one."""
     driver = controller.inner if isinstance(controller, Guarded) else controller
     if not isinstance(driver, Onboard):
-        return Account()
-    return Account(
+        return ControllerLog()
+    return ControllerLog(
         replans=tuple(driver.replans),
         notices=tuple(driver.log.notices),
         first_plan=tabulate(driver.first_plan, scenario) if driver.first_plan else None,

@@ -10,11 +10,11 @@ from ..controller.planner.binding_limits import (
     LIMITS,
     MARGINS,
     RUNNING,
-    Limit,
+    BindingLimit,
     binding_limits,
     supply_limits,
 )
-from ..controller.planner.plan import Plan
+from ..controller.planner.plan import SolvedPlan
 from ..controller.planner.refusals import ON_TIME_S, is_late
 from ..scenarios.scenario import Scenario
 from .briefing import brief, nominal_journey
@@ -23,14 +23,14 @@ from .briefing import brief, nominal_journey
 class Delay(NamedTuple):
     late_s: float
     place: str
-    cause: Limit
+    cause: BindingLimit
 
     def __str__(self) -> str:
         late = f"{self.late_s:.{0 if self.late_s >= 1 else 1}f} s late"
         return self.cause.blamed_for(f"{late} at {self.place}")
 
 
-def delay_of(plan: Plan, scenario: Scenario, *, keepable: bool = False) -> Delay | None:
+def delay_of(plan: SolvedPlan, scenario: Scenario, *, keepable: bool = False) -> Delay | None:
     """The worst of a plan with margins. `keepable` says that one without is known to be on time."""
     if not is_late(plan):
         return None
@@ -43,12 +43,14 @@ def delay_of(plan: Plan, scenario: Scenario, *, keepable: bool = False) -> Delay
     return Delay(float(plan.lateness_s[worst]), place, cause)
 
 
-def named_cause(name: str | None) -> Limit | None:
+def named_cause(name: str | None) -> BindingLimit | None:
     """A controller names a limit, or an event, which has no keys."""
-    return LIMITS.get(name, Limit(name, "")) if name else None
+    return LIMITS.get(name, BindingLimit(name, "")) if name else None
 
 
-def settled_cause(scenario: Scenario, named: Limit | None, late_s: float) -> Limit | None:
+def settled_cause(
+    scenario: Scenario, named: BindingLimit | None, late_s: float
+) -> BindingLimit | None:
     """The cause of a built-in controller's delay, given the one that it `named`.
 
     A driver that makes no plans names none, and a planner may not know that its own margins are to

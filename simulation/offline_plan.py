@@ -6,7 +6,7 @@ from time import perf_counter
 import numpy as np
 
 from ..common.units import KILO, KMH, Floats
-from ..controller.planner.plan import Plan
+from ..controller.planner.plan import SolvedPlan
 from ..controller.planner.refusals import missed_passing_speed
 from ..controller.planner.tightening import is_tight
 from ..scenarios.nominal.powertrain import Battery
@@ -34,7 +34,7 @@ def plan_offline(scenario: Scenario, *, with_margins: bool = False) -> PlanRecor
 
 
 def record_of(
-    plan: Plan,
+    plan: SolvedPlan,
     scenario: Scenario,
     started: float,
     battery: Battery | None = None,
@@ -58,7 +58,7 @@ def record_of(
     return PlanRecord(scenario=scenario, summary=summary, trace=trace)
 
 
-def tabulate(plan: Plan, scenario: Scenario, battery: Battery | None = None) -> Table:
+def tabulate(plan: SolvedPlan, scenario: Scenario, battery: Battery | None = None) -> Table:
     """A row for each node. The last one repeats the means of the stage that ends there."""
     x, problem, battery = plan.x, plan.problem, battery or scenario.train.battery
     track, positions_m = Track(scenario.route, scenario.train), problem.horizon.positions_m

@@ -7,7 +7,7 @@ from .._version import SIGNATURE, __version__
 from ..common.errors import InputError, SolverError
 from ..controller.planner.refusals import missed_passing_speed
 from ..controller.planner.tightening import is_tight
-from ..scenarios.loading.referenced_files import Account
+from ..scenarios.loading.referenced_files import FileSummary
 from ..scenarios.loading.resolve import Resolution
 from ..scenarios.nominal.timetable import StationTimes, Stop, Timetable
 from ..scenarios.scenario import Scenario
@@ -37,7 +37,7 @@ class Check:
     """`least_time_s` under the controller's own margins."""
     journey_time_s: float | None
     distance_m: float
-    sources: tuple[Account, ...]
+    sources: tuple[FileSummary, ...]
     stations: tuple[Stop, ...]
     passing_points: tuple[dict[str, object], ...]
 

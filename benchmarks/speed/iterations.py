@@ -5,7 +5,7 @@ from typing import NamedTuple
 import osqp
 
 from ...common.units import Floats
-from ...controller.planner.plan import Plan
+from ...controller.planner.plan import SolvedPlan
 from ...controller.planner.problem.coefficients import Problem
 from ...controller.planner.problem.statement_sparse import assemble
 from ...controller.planner.solvers.osqp_sqp import WarmSolver
@@ -28,7 +28,7 @@ class Iterations(NamedTuple):
     """Cold, with OSQP's default settings, on the first QP of the warm path."""
 
 
-def count_iterations(previous: Plan, problem: Problem) -> Iterations:
+def count_iterations(previous: SolvedPlan, problem: Problem) -> Iterations:
     program, (x, dual) = assemble(problem), shifted(previous, problem)
 
     def count(solver: WarmSolver) -> Count:

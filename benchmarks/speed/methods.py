@@ -5,7 +5,7 @@ from time import perf_counter
 from typing import NamedTuple
 
 from ...common.errors import SolverError
-from ...controller.planner.plan import Plan
+from ...controller.planner.plan import SolvedPlan
 from ...controller.planner.problem.coefficients import Problem
 from ...controller.planner.problem.statement_sparse import assemble
 from ...controller.planner.replanner import Replanner
@@ -32,8 +32,8 @@ class Method(Replanner):
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(brief(scenario))
-        self.previous: Plan | None = None
-        self.latest: Plan | None = None
+        self.previous: SolvedPlan | None = None
+        self.latest: SolvedPlan | None = None
         self.untimed_s = 0.0
 
     def attempt(self, state: Call) -> Attempt:
@@ -53,9 +53,9 @@ class Method(Replanner):
 class Cvxpy(Method):
     """Builds the statement anew for each state."""
 
-    def _solve(self, problem: Problem) -> Plan | None:
+    def _solve(self, problem: Problem) -> SolvedPlan | None:
         try:
-            return Plan(problem, assemble(problem), solve_statement(problem))
+            return SolvedPlan(problem, assemble(problem), solve_statement(problem))
         except SolverError:
             return None
 
@@ -68,16 +68,16 @@ class WarmIpopt(Method):
         self._ipopt_settings = settings
         self._ipopt: Ipopt | None = None
 
-    def _solve(self, problem: Problem) -> Plan | None:
+    def _solve(self, problem: Problem) -> SolvedPlan | None:
         program = assemble(problem)
         if self._ipopt is None or self._ipopt.template.shape != program.shape:
             started = perf_counter()
             self._ipopt = Ipopt(program, self._ipopt_settings)
             self.untimed_s = perf_counter() - started
         try:
-            start = self.latest or Plan(problem, program, solve_conic(program))
+            start = self.latest or SolvedPlan(problem, program, solve_conic(program))
             solution = self._ipopt.solve(program, *shifted(start, problem))
-            return Plan(problem, program, solution or solve_conic(program))
+            return SolvedPlan(problem, program, solution or solve_conic(program))
         except SolverError:
             return None
 

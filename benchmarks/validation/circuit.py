@@ -6,7 +6,7 @@ import numpy as np
 import thevenin
 
 from hydrail.common.units import HOUR, KILO, ZERO_CELSIUS_K, Floats
-from hydrail.plant.components.battery import Battery
+from hydrail.plant.components.battery import TrueBattery
 from hydrail.scenarios.nominal import powertrain
 from hydrail.signals import CYCLE_S
 
@@ -46,7 +46,7 @@ def _furthest_apart(theirs: Floats, ours: Floats) -> tuple[float, float]:
 
 def _ours() -> tuple[Response, Floats]:
     """With the warming that the energy in the branch's capacitor would give."""
-    battery, rows, branch_j = Battery(_PACK, _SOC, _AIR_C, heat_factor=1.0), [], [0.0]
+    battery, rows, branch_j = TrueBattery(_PACK, _SOC, _AIR_C, heat_factor=1.0), [], [0.0]
     for span_s, power_kw in _LOAD:
         for _ in range(round(span_s / CYCLE_S)):
             soc, before_c = battery.soc, battery.temperature_c

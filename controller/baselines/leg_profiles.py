@@ -11,7 +11,7 @@ from ...common.units import KILO, KMH, Floats
 from ...scenarios.nominal.train import Train
 from ..envelope.flat_out_profile import running_times_s
 from ..envelope.margins import Margins
-from ..planner.grid.along_curves import Placement
+from ..planner.grid.along_curves import CurveLayout
 from .pace import COUNT, Paces
 
 _LONGEST_M = 60.0
@@ -24,7 +24,7 @@ _CRAWL_MPS = 0.5
 
 
 @dataclass(frozen=True, slots=True)
-class Vehicle:
+class EstimatedVehicle:
     """The train as the driver finds it today."""
 
     train: Train
@@ -45,10 +45,10 @@ class Leg:
     """Its curves hold the speed squared, with a row for each node and a column for each pace."""
 
     def __init__(
-        self, margins: Margins, vehicle: Vehicle, paces: Paces, from_m: float, to_m: float
+        self, margins: Margins, vehicle: EstimatedVehicle, paces: Paces, from_m: float, to_m: float
     ) -> None:
         self._vehicle, self._paces, track = vehicle, paces, margins.track
-        self.nodes_m, self._ceilings_mps, _ = Placement(margins, _LONGEST_M).leg(
+        self.nodes_m, self._ceilings_mps, _ = CurveLayout(margins, _LONGEST_M).leg(
             track, from_m, to_m, ()
         )
         self._lengths_m = np.diff(self.nodes_m)

@@ -13,7 +13,7 @@ from ..demand import Demand
 from ..envelope.limits import Limits
 from ..envelope.margins import Margins, motor_response_s
 from ..estimator import Estimate
-from .leg_profiles import Leg, Passage, Vehicle
+from .leg_profiles import EstimatedVehicle, Leg, Passage
 from .pace import at_pace, paces_of, steady_pace
 from .power_rules import band_w, sustaining_bias, thermostat_w
 
@@ -33,7 +33,7 @@ class CruiseAndCoast:
         self._settings = briefing.settings.rule_based
         self._paces = paces_of(self._settings, max(track.limits_mps))
         self._lead_s = motor_response_s(briefing.train)
-        self._vehicle: Vehicle | None = None
+        self._vehicle: EstimatedVehicle | None = None
         self._restrictions: tuple[Restriction, ...] = ()
         self._legs: dict[int, Leg] = {}
         self._reviewed_s, self._start_m = -inf, inf
@@ -132,7 +132,7 @@ class CruiseAndCoast:
             for i in range(goal, len(marks_m))
         }
 
-    def _vehicle_now(self, now: Estimate) -> Vehicle:
+    def _vehicle_now(self, now: Estimate) -> EstimatedVehicle:
         train, reading = self._briefing.train, now.reading
         adhesion = min(train.adhesion, reading.reported_adhesion)
         train = train.model_copy(update={"mass_kg": now.mass_kg, "adhesion": adhesion})
@@ -140,13 +140,13 @@ class CruiseAndCoast:
         efficiency = motor.efficiency_at(motor.traction_limit_n(typical_mps), typical_mps)
         supply_w = band_w(train.fuel_cell, reading.fuel_cell_available_w, 0.0)[1]
         spare_w = max(supply_w + train.battery.power_kw * KILO - now.base_load_w, KILO)
-        return Vehicle(
+        return EstimatedVehicle(
             train=train,
             traction_w=min(efficiency * spare_w, motor.power_kw * KILO),
             motor_efficiency=efficiency,
         )
 
-    def _is_as(self, vehicle: Vehicle) -> bool:
+    def _is_as(self, vehicle: EstimatedVehicle) -> bool:
         known = self._vehicle
         return (
             known is not None

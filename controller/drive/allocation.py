@@ -8,7 +8,7 @@ from ...signals import CYCLE_S, Command
 from ..demand import Demand
 from ..envelope.margins import NOTICING_S, TOO_HOT_K, motor_response_s
 from ..estimator import Estimate
-from .battery_limits import BatteryRoom, clip
+from .battery_limits import BatteryLimits, clip
 
 ALL_OUT_N = -inf
 """As a force of the motors: all the braking that they have."""
@@ -24,7 +24,7 @@ _RESPONSES_TO_ARRIVE = 3.0
 
 class Allocation:
     def __init__(self, train: Train) -> None:
-        self._motor, self._room = train.motor, BatteryRoom(train)
+        self._motor, self._room = train.motor, BatteryLimits(train)
         fuel_cell = train.fuel_cell
         self._least_w, self._most_w = fuel_cell.min_kw * KILO, fuel_cell.max_kw * KILO
         self._ramp_w_per_s, self._fuel_cell_s = fuel_cell.ramp_kw_per_s * KILO, fuel_cell.delay_s

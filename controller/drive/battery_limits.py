@@ -15,7 +15,7 @@ def clip(value: float, low: float, high: float) -> float:
     return low if value < low else high if value > high else value
 
 
-class BatteryRoom:
+class BatteryLimits:
     def __init__(self, train: Train) -> None:
         self._train, self._battery = train, train.battery
         battery = train.battery

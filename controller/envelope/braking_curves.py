@@ -10,7 +10,7 @@ import numpy as np
 from ...common.units import KILO, Floats
 from ...scenarios.nominal.track import Track
 from ...scenarios.nominal.train import Train
-from .margins import OVERRUN_M, RELEASED_SHARE, Margins, Section
+from .margins import OVERRUN_M, RELEASED_SHARE, LimitSection, Margins
 
 _STEP_M = 20.0
 # Further positions lie at these distances from each stop and each change of limit.
@@ -102,7 +102,7 @@ class BrakingCurves:
     def speeds_mps(self, positions_m: Floats) -> Floats:
         return np.sqrt(np.interp(positions_m, self.positions_m, self.squares))
 
-    def signs_between(self, from_m: float, to_m: float) -> list[Section]:
+    def signs_between(self, from_m: float, to_m: float) -> list[LimitSection]:
         return self._signs[bisect_right(self._signs_m, from_m) : bisect_right(self._signs_m, to_m)]
 
     @cached_property

@@ -51,7 +51,7 @@ _LONGEST_LEAD_S = 1.2
 _STOP_LAGS = 0.22
 
 
-class Section(NamedTuple):
+class LimitSection(NamedTuple):
     """A speed limit less its margins."""
 
     from_m: float
@@ -117,7 +117,7 @@ class Margins:
             self.train.driven_share * self.grip_n,
         )
 
-    def sections(self, from_m: float, to_m: float, planned: bool) -> list[Section]:
+    def sections(self, from_m: float, to_m: float, planned: bool) -> list[LimitSection]:
         """The limits between two places. They may overlap. A plan's keep the expected doubts."""
         lead_s = max(
             min(self.brake_s + NOTICING_S, _LONGEST_LEAD_S), _SETTLING_RESPONSES * self.motor_s
@@ -134,9 +134,9 @@ class Margins:
                 if share:
                     doubted_m = min(end_m, self.limits.uncalibrated_m[1])
                     sections.append(
-                        Section(start_m - early_m, doubted_m, limit_mps / (1 + share), sign_m)
+                        LimitSection(start_m - early_m, doubted_m, limit_mps / (1 + share), sign_m)
                     )
-            sections.append(Section(start_m, end_m, limit_mps, sign_m))
+            sections.append(LimitSection(start_m, end_m, limit_mps, sign_m))
         return sections
 
     def _posted(self, from_m: float, to_m: float) -> list[Restriction]:

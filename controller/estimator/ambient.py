@@ -6,7 +6,7 @@ from ...common.units import Floats
 from ...signals import Briefing, Measurement
 from ..log import Log
 from ..state import Values
-from .sensor_trust import NOT_POSSIBLE, Trust
+from .sensor_trust import NOT_POSSIBLE, SensorTrust
 
 _COLDEST_C, _HOTTEST_C = -70.0, 70.0
 _USUAL_C = 20.0
@@ -18,11 +18,11 @@ _CONFIRM_S = 6.0
 _FADE_S = 3600.0
 
 
-class Air:
+class AmbientFilter:
     """Nothing on the train can contradict this sensor, so any possible reading is followed."""
 
     def __init__(self, briefing: Briefing, first: Measurement, log: Log) -> None:
-        self._trust = Trust("ambient temperature", log)
+        self._trust = SensorTrust("ambient temperature", log)
         self._times_s = np.array([time_s for time_s, _ in briefing.forecast])
         self._forecast_c = np.array([ambient_c for _, ambient_c in briefing.forecast])
         self._time_s, self._stepped_s = first.time_s, 0.0

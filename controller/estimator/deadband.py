@@ -3,7 +3,7 @@
 _SIGNIFICANT = 3.5
 
 
-class Steady:
+class Deadband:
     """Keeps its value until the estimate differs by more than both a band and its own error.
 
     A value that was taken while the error was large is taken again once that has halved.

@@ -8,14 +8,14 @@ from ...signals import CYCLE_S, Briefing, Measurement
 from ..log import Log
 from ..state import Conditions, State
 from . import noise
-from .ambient import Air
-from .auxiliary_load import Load
+from .ambient import AmbientFilter
+from .auxiliary_load import AuxiliaryLoad
 from .estimate import Estimate
-from .force_faults import Forces
-from .mass_drag_ekf import Dynamics
-from .motion_observer import Motion
-from .power_faults import Link
-from .soc_and_thermal import Stores
+from .force_faults import ForceFaultDetector
+from .mass_drag_ekf import MassDragEkf
+from .motion_observer import MotionObserver
+from .power_faults import PowerFaultDetector
+from .soc_and_thermal import SocAndThermal
 
 # More than this is a fault or a wrong mass. As resistance, it would be fed back into the command.
 GUST_MPS2 = 0.03
@@ -36,12 +36,12 @@ class Estimator:
     def __init__(self, briefing: Briefing, track: Track, first: Measurement, log: Log) -> None:
         self._train = train = briefing.train
         self._stops, self._track = briefing.stops, track
-        self._air = Air(briefing, first, log)
-        self._link = Link(train, first, log)
-        self._forces = Forces(train, first, log)
-        self._motion = Motion(train, first, log)
-        self._dynamics = Dynamics(train)
-        self._stores = Stores(briefing, first, self._air.ambient_c, log)
+        self._air = AmbientFilter(briefing, first, log)
+        self._link = PowerFaultDetector(train, first, log)
+        self._forces = ForceFaultDetector(train, first, log)
+        self._motion = MotionObserver(train, first, log)
+        self._dynamics = MassDragEkf(train)
+        self._stores = SocAndThermal(briefing, first, self._air.ambient_c, log)
         self._coasting_n = -_COASTING_SHARE * train.motor.force_kn * KILO
         self._due_s = floor(first.time_s) + 1 - CYCLE_S / 2
         self._ready_s = 0.0
@@ -61,7 +61,7 @@ class Estimator:
         )
         self._gather_slow()
         self._follow_motion(first, 0.0)
-        self._load = Load(train, self._link)
+        self._load = AuxiliaryLoad(train, self._link)
         now.base_load_w = self._load.base_w
         self._follow_stops(first)
         now.reading = self._screened(first)

@@ -7,9 +7,9 @@ from ...scenarios.nominal.train import Train
 from ...signals import CYCLE_S, Measurement
 from ..log import Log
 from . import noise
-from .motor_losses import Losses
-from .power_faults import Link
-from .sensor_trust import NOT_POSSIBLE, Trust
+from .motor_losses import MotorLosses
+from .power_faults import PowerFaultDetector
+from .sensor_trust import NOT_POSSIBLE, SensorTrust
 
 # Power says little of force below these speeds: too little to convict a sensor, or to clear it.
 _SLOW_MPS = 1.0
@@ -31,9 +31,12 @@ _STRONGEST_BRAKE = 1.5
 _SLOWEST_BRAKE = 2.5
 
 
-class Forces:
+class ForceFaultDetector:
     def __init__(self, train: Train, first: Measurement, log: Log) -> None:
-        self.motor_trust, self.brake_trust = Trust("motor force", log), Trust("brake force", log)
+        self.motor_trust, self.brake_trust = (
+            SensorTrust("motor force", log),
+            SensorTrust("brake force", log),
+        )
         self.motor_n = 0.0
         self.brake_n = 0.0
         """0 while the sensor is rejected: the motion observer then finds the force."""
@@ -48,7 +51,7 @@ class Forces:
         self._slowest_delay_s = _SLOWEST_BRAKE * train.brake_delay_s + 1.0
         self._slowest_lag_s = _SLOWEST_BRAKE * train.brake_lag_s + CYCLE_S
         self._dragging_s = self._dragging_n = self._unexplained_s = self._nominal_loss_w = 0.0
-        self.losses = Losses()
+        self.losses = MotorLosses()
         # An offset that is there from the start would be learnt as a loss.
         offset_n = noise.GATE * noise.RATING_SHARE * noise.WORST_FACTOR * self._motor_rating_n
         if first.time_s == first.speed_mps == 0 and abs(first.motor_force_n) > offset_n:
@@ -63,13 +66,18 @@ class Forces:
         self._nominal_loss_w = wheel_w and self._motor.electrical_w(force_n, speed_mps) - wheel_w
         return wheel_w + self.losses.factor * self._nominal_loss_w
 
-    def fit_losses(self, link: Link, speed_mps: float, doubt_mps: float) -> None:
+    def fit_losses(self, link: PowerFaultDetector, speed_mps: float, doubt_mps: float) -> None:
         """Called once a second."""
         ratings_w = hypot(self._motor.power_kw * KILO, self._motor_rating_n * speed_mps)
         self.losses.fit(noise.RATING_SHARE * link.noise_factor * ratings_w, doubt_mps)
 
     def screen(
-        self, reading: Measurement, link: Link, speed_mps: float, doubt_mps: float, step_s: float
+        self,
+        reading: Measurement,
+        link: PowerFaultDetector,
+        speed_mps: float,
+        doubt_mps: float,
+        step_s: float,
     ) -> None:
         gate_share = noise.GATE * noise.RATING_SHARE * link.noise_factor
         self._screen_motor(reading.motor_force_n, link, speed_mps, doubt_mps, gate_share, step_s)
@@ -96,7 +104,7 @@ class Forces:
     def _screen_motor(
         self,
         force_n: float,
-        link: Link,
+        link: PowerFaultDetector,
         speed_mps: float,
         doubt_mps: float,
         gate_share: float,

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...common.units import GRAVITY_MPS2, Floats
 from ...scenarios.nominal.train import Train
-from .deadband import Steady
+from .deadband import Deadband
 
 _SPEED, _LIGHTNESS, _DRAG = range(3)
 # Assumed deviations: of the two parameters at the start, and of the load taken on at a station.
@@ -25,7 +25,7 @@ _DRAG_BAND = 0.04
 _UNDO_S = 6
 
 
-class Dynamics:
+class MassDragEkf:
     """An extended Kalman filter on speed, lightness (nominal over true inertia) and drag factor.
 
     Gravity is known, and acts on any mass alike, so neither parameter can stand in for it.
@@ -37,7 +37,7 @@ class Dynamics:
         self._state = np.array([0.0, 1.0, 1.0])
         self._covariance = np.diag(_PRIOR**2)
         self._history: deque[tuple[Floats, Floats]] = deque(maxlen=_UNDO_S)
-        self._lightness, self._drag = Steady(1.0, _MASS_BAND), Steady(1.0, _DRAG_BAND)
+        self._lightness, self._drag = Deadband(1.0, _MASS_BAND), Deadband(1.0, _DRAG_BAND)
         self._motor_ns = self._drag_ns = self._climb_s = 0.0
         self._clean = False
         self._publish()

@@ -6,9 +6,9 @@ from ...scenarios.nominal.train import Train
 from ...signals import CYCLE_S, Measurement
 from ..log import Log
 from . import noise
-from .position_faults import Odometer
-from .speed_faults import Tachometer
-from .wheel_scale import Wheel
+from .position_faults import PositionFaultDetector
+from .speed_faults import SpeedFaultDetector
+from .wheel_scale import WheelScale
 
 # Gains on speed and on the unexplained acceleration, in powers of 1/s. The agile pair follows a
 # force that is not measured.
@@ -30,14 +30,14 @@ _DISTANCE_DOUBT = 0.001
 _LOST_AFTER_S = 2.0
 
 
-class Motion:
+class MotionObserver:
     def __init__(self, train: Train, first: Measurement, log: Log) -> None:
         # A journey starts at a known place. One that is picked up later has only the odometer.
         picked_up = first.time_s > 0 and isfinite(first.position_m)
         self.position_m = first.position_m if picked_up else first.balise_m
-        self.tachometer = Tachometer(train, first, log)
-        self.odometer = Odometer(first, self.position_m, log)
-        self.wheel = Wheel()
+        self.tachometer = SpeedFaultDetector(train, first, log)
+        self.odometer = PositionFaultDetector(first, self.position_m, log)
+        self.wheel = WheelScale()
         known = 0 <= first.speed_mps <= self.tachometer.top_mps
         self.speed_mps = first.speed_mps if known else 0.0
         self.read_speed_mps: float | None = None

@@ -2,7 +2,7 @@
 
 from math import sqrt
 
-from .deadband import Steady
+from .deadband import Deadband
 
 # All assumed.
 _LEAST, _MOST = 0.0, 3.0
@@ -15,12 +15,12 @@ _CREDIBLE_DEVIATIONS = 4.0
 _BAND = 0.05
 
 
-class Losses:
+class MotorLosses:
     """A scalar Kalman filter on the loss factor k in: electrical = wheel + k × nominal loss."""
 
     def __init__(self) -> None:
         self.factor = self._confirmed = 1.0
-        self.steady = Steady(1.0, _BAND)
+        self.steady = Deadband(1.0, _BAND)
         self._variance = _PRIOR_DEVIATION**2
         self._bound()
         self._clear()

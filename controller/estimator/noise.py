@@ -2,6 +2,10 @@
 
 from math import pi, sqrt
 
+from ..._moves import keep_old_names
+
+keep_old_names(__name__)
+
 # Standard deviations of healthy sensors, all assumed.
 POSITION_M = 0.1
 SPEED_MPS = 0.02
@@ -20,7 +24,7 @@ _PRIOR_SAMPLES = 8
 _MEMORY_SAMPLES = 300
 
 
-class Scatter:
+class NoiseEstimate:
     """The deviation of a residual. It is never taken to be below the assumed one."""
 
     __slots__ = ("_assumed", "_measured", "_samples", "deviation")

@@ -5,22 +5,22 @@ from math import isfinite, sqrt
 from ...signals import Measurement
 from ..log import Log
 from . import noise
-from .sensor_trust import NOT_POSSIBLE, STUCK, Trust
+from .sensor_trust import NOT_POSSIBLE, STUCK, SensorTrust
 
 # Below this run in a cycle, a position that repeats is taken for a train at rest.
 _CREEP_M = 0.03
 
 
-class Odometer:
+class PositionFaultDetector:
     """A reading that has jumped still measures distance, so it is used less its `offset_m`."""
 
     def __init__(self, first: Measurement, start_m: float, log: Log) -> None:
-        self.trust = Trust("position", log)
+        self.trust = SensorTrust("position", log)
         self.offset_m = 0.0
         self.excess_m: float | None = None
         """How far the reading outran the speed in this cycle, if that can be told."""
         self.deviation_m = noise.WORST_FACTOR * noise.POSITION_M
-        self._steps = noise.Scatter(sqrt(2) * noise.POSITION_M)
+        self._steps = noise.NoiseEstimate(sqrt(2) * noise.POSITION_M)
         self._last_m = first.position_m
         self._last_excess_m = 0.0
         self._blind = False

@@ -7,7 +7,7 @@ from ...scenarios.nominal.train import Train
 from ...signals import CYCLE_S, Measurement
 from ..log import Log
 from . import noise
-from .sensor_trust import NOT_POSSIBLE, Trust
+from .sensor_trust import NOT_POSSIBLE, SensorTrust
 
 _UNBALANCED = "the DC link's powers do not balance"
 _OFF_THE_MAP = "it disagrees with both the force and the DC link"
@@ -26,14 +26,20 @@ def _explains(change_w: float, imbalance_w: float) -> bool:
     return abs(change_w - imbalance_w) < abs(imbalance_w) / 2
 
 
-class Link:
+class PowerFaultDetector:
     """The imbalance is load less supply. One sensor at a time can be false."""
 
     def __init__(self, train: Train, first: Measurement, log: Log) -> None:
         self._train = train
-        self._motor, self._auxiliary = Trust("motor power", log), Trust("auxiliary power", log)
-        self._cooling, self._battery = Trust("cooling power", log), Trust("battery power", log)
-        self._fuel_cell = Trust("fuel-cell power", log)
+        self._motor, self._auxiliary = (
+            SensorTrust("motor power", log),
+            SensorTrust("auxiliary power", log),
+        )
+        self._cooling, self._battery = (
+            SensorTrust("cooling power", log),
+            SensorTrust("battery power", log),
+        )
+        self._fuel_cell = SensorTrust("fuel-cell power", log)
         fuel_cell_w, battery_w = train.fuel_cell.max_kw * KILO, train.battery.power_kw * KILO
         motor_w, auxiliary_w = train.motor.power_kw * KILO, train.auxiliary_kw * KILO
         self._most_fuel_cell_w, self._most_battery_w = fuel_cell_w, battery_w
@@ -42,7 +48,7 @@ class Link:
         self._most_cooling_w = train.cooling.max_kw * KILO / (_LEAST_COP_SHARE * train.cooling.cop)
         ratings_w = hypot(motor_w, auxiliary_w, fuel_cell_w, battery_w, _LEAST_RATING_W)
         self._assumed_w = noise.RATING_SHARE * ratings_w
-        self._scatter = noise.Scatter(self._assumed_w)
+        self._scatter = noise.NoiseEstimate(self._assumed_w)
         self._last = first
         self._settled_s = first.time_s + _SETTLING_S
         self._last_imbalance_w = self._mean_imbalance_w = 0.0

@@ -5,7 +5,7 @@ from math import inf, sqrt
 
 from ..log import Log
 from . import noise
-from .sensor_trust import NOT_POSSIBLE, STUCK, Trust
+from .sensor_trust import NOT_POSSIBLE, STUCK, SensorTrust
 
 _LAG_SHARE = 0.2
 _OFFSET_SAMPLES = 10
@@ -13,7 +13,7 @@ _FACTOR_RANGE = (0.0, 10.0)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Tuning:
+class FilterSettings:
     name: str
     least: float
     most: float
@@ -31,7 +31,7 @@ class Tuning:
     """If the first reading is this far from the usual, a jump upwards is believed, for safety."""
 
 
-class Gauge:
+class ScalarKalmanFilter:
     """A Kalman filter on the level, and on a factor each for what drives it and what drains it.
 
     A reading that parts from the model slowly is believed, and teaches the factors. One that jumps
@@ -39,12 +39,12 @@ class Gauge:
     """
 
     def __init__(
-        self, tuning: Tuning, first: float, usual: float, fallback: float, log: Log
+        self, tuning: FilterSettings, first: float, usual: float, fallback: float, log: Log
     ) -> None:
         """`usual` is the level at which journeys tend to start; `fallback` is a safe one."""
         self._tuning = tuning
-        self.trust = Trust(tuning.name, log)
-        self._scatter = noise.Scatter(tuning.noise)
+        self.trust = SensorTrust(tuning.name, log)
+        self._scatter = noise.NoiseEstimate(tuning.noise)
         self.level = self._last = first
         self.factor = self.drain_factor = 1.0
         self._variance = self._scatter.deviation**2

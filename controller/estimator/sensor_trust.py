@@ -11,7 +11,7 @@ _FIRST_WAIT_S = 2.0
 _LONGEST_WAIT_S = 256.0
 
 
-class Trust:
+class SensorTrust:
     __slots__ = ("_agreed_s", "_log", "_moved", "_name", "_rejected_value", "_wait_s", "trusted")
 
     def __init__(self, name: str, log: Log) -> None:

@@ -6,12 +6,12 @@ from ...common.units import HYDROGEN_J_PER_KG, KILO
 from ...signals import Briefing, Measurement
 from ..log import Log
 from . import noise
-from .deadband import Steady
-from .power_faults import Link
-from .scalar_kalman import Gauge, Tuning
+from .deadband import Deadband
+from .power_faults import PowerFaultDetector
+from .scalar_kalman import FilterSettings, ScalarKalmanFilter
 
 # All assumed.
-_CHARGE = Tuning(
+_CHARGE = FilterSettings(
     name="state of charge",
     least=-0.02,
     most=1.02,
@@ -20,7 +20,7 @@ _CHARGE = Tuning(
     factor_deviation=0.15,
     factor_wander=1e-4,
 )
-_BATTERY_HEAT = Tuning(
+_BATTERY_HEAT = FilterSettings(
     name="battery temperature",
     least=-70.0,
     most=120.0,
@@ -32,7 +32,7 @@ _BATTERY_HEAT = Tuning(
     caution=1.5,
     odd_start=2.0,
 )
-_STACK_HEAT = Tuning(
+_STACK_HEAT = FilterSettings(
     name="stack temperature",
     least=-70.0,
     most=200.0,
@@ -53,17 +53,17 @@ _NEARLY_FLAT_SOC = 0.005
 _UNKNOWN_MARGIN_K = 0.5
 
 
-class Stores:
+class SocAndThermal:
     """Sums the powers of each cycle, and steps the gauges once a second."""
 
     def __init__(self, briefing: Briefing, first: Measurement, ambient_c: float, log: Log) -> None:
         self._train = train = briefing.train
         usual_soc, warm_c = briefing.final_soc, train.fuel_cell.operating_c
-        self.charge = Gauge(_CHARGE, first.soc, usual_soc, usual_soc, log)
+        self.charge = ScalarKalmanFilter(_CHARGE, first.soc, usual_soc, usual_soc, log)
         hot_c = train.battery.max_c - _UNKNOWN_MARGIN_K
-        self.battery = Gauge(_BATTERY_HEAT, first.battery_c, ambient_c, hot_c, log)
-        self.stack = Gauge(_STACK_HEAT, first.stack_c, warm_c, warm_c, log)
-        hydrogen = Tuning(
+        self.battery = ScalarKalmanFilter(_BATTERY_HEAT, first.battery_c, ambient_c, hot_c, log)
+        self.stack = ScalarKalmanFilter(_STACK_HEAT, first.stack_c, warm_c, warm_c, log)
+        hydrogen = FilterSettings(
             name="hydrogen tank",
             least=-1.0,
             most=train.fuel_cell.tank_kg + 1.0,
@@ -73,10 +73,10 @@ class Stores:
             factor_wander=1e-4,
         )
         full_kg = train.fuel_cell.tank_kg if first.fuel_cell_available_w else 0.0
-        self.tank = Gauge(hydrogen, first.tank_kg, full_kg, full_kg, log)
-        self.heat_factor = Steady(1.0, _HEAT_BAND)
-        self.cop_factor = Steady(1.0, _COP_BAND)
-        self.efficiency_factor = Steady(1.0, _EFFICIENCY_BAND)
+        self.tank = ScalarKalmanFilter(hydrogen, first.tank_kg, full_kg, full_kg, log)
+        self.heat_factor = Deadband(1.0, _HEAT_BAND)
+        self.cop_factor = Deadband(1.0, _COP_BAND)
+        self.efficiency_factor = Deadband(1.0, _EFFICIENCY_BAND)
         self._removal_w = self._branch_a = 0.0
         self._clear()
 
@@ -86,7 +86,7 @@ class Stores:
         flat = self.charge.level < battery.soc_min + _NEARLY_FLAT_SOC
         return flat or self.battery.level > battery.max_c
 
-    def add(self, link: Link, step_s: float) -> None:
+    def add(self, link: PowerFaultDetector, step_s: float) -> None:
         battery_j = link.battery_w * step_s
         self._elapsed_s += step_s
         self._battery_j += battery_j

@@ -7,7 +7,7 @@ from ...scenarios.nominal.train import Train
 from ...signals import CYCLE_S, Measurement
 from ..log import Log
 from . import noise
-from .sensor_trust import NOT_POSSIBLE, STUCK, Trust
+from .sensor_trust import NOT_POSSIBLE, STUCK, SensorTrust
 
 _TOP_SPEED_FACTOR = 1.5
 _TREND_SHARE = 0.25
@@ -24,17 +24,17 @@ _MEAN_GATE_PER_S = 0.5
 _DOUBT_GATE_PER_S = 0.7
 
 
-class Tachometer:
+class SpeedFaultDetector:
     """Works in the odometer's own units, in which a worn wheel scales both sensors alike."""
 
     def __init__(self, train: Train, first: Measurement, log: Log) -> None:
-        self.trust = Trust("speed", log)
+        self.trust = SensorTrust("speed", log)
         self.top_mps = _TOP_SPEED_FACTOR * train.max_speed_kmh * KMH
         self.slip_mps = 0.0
         """How much faster the position moves than the speed reads."""
         self.doubt_mps = 0.0
         """That difference, once it stands out from the noise."""
-        self._steps = noise.Scatter(sqrt(2) * noise.SPEED_MPS)
+        self._steps = noise.NoiseEstimate(sqrt(2) * noise.SPEED_MPS)
         self._last_mps = first.speed_mps
         self._was_live = False
         self._trend_mps = self._gap_m = self._error_mps = self._mean_slip_mps = 0.0

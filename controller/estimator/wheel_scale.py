@@ -12,7 +12,7 @@ _BOUND = 0.25
 _WEAR_VARIANCE = 2e-4**2
 
 
-class Wheel:
+class WheelScale:
     """A scalar Kalman filter."""
 
     def __init__(self) -> None:

@@ -9,11 +9,11 @@ from ...scenarios.nominal.track import Track
 from ...scenarios.nominal.train import Train
 from ..envelope.flat_out_profile import flat_out_speeds, running_times_s
 from ..state import Values
-from .plan import Plan
+from .plan import SolvedPlan
 from .problem.coefficients import SPEED_UNIT_MPS, TIME_UNIT_S
 
 
-class Limit(NamedTuple):
+class BindingLimit(NamedTuple):
     name: str
     keys: str
     margin_key: str | None = None
@@ -23,27 +23,31 @@ class Limit(NamedTuple):
         return f"{self.name}: {delay}" + (f" ({self.keys})" if self.keys else "")
 
 
-BATTERY_HEAT = Limit(
+BATTERY_HEAT = BindingLimit(
     "battery temperature limit",
     "train.cooling.max_kw, train.battery.max_c",
     "controller.temperature_margin_k",
 )
-STACK_HEAT = Limit(
+STACK_HEAT = BindingLimit(
     "stack temperature limit", "train.fuel_cell.radiator_kw_per_k", "controller.stack_margin_k"
 )
-CHARGE = Limit(
+CHARGE = BindingLimit(
     "battery charge limit", "initial.soc, train.battery.soc_min", "controller.soc_margin"
 )
-TANK = Limit("hydrogen in the tank", "initial.hydrogen_kg, train.fuel_cell.tank_kg")
-FUEL_CELL_POWER = Limit("fuel-cell power", "train.fuel_cell.max_kw")
-BATTERY_POWER = Limit("battery power", "train.battery.power_kw")
-MOTOR_POWER = Limit("motor power", "train.motor.power_kw")
-MOTOR_FORCE = Limit("tractive force", "train.motor.force_kn, train.adhesion")
-EFFORT = Limit("tractive effort", "train.motor.tractive_effort")
-BRAKE = Limit("brake force", "train.brake_force_kn, train.adhesion")
-COMFORT = Limit("acceleration limits", "train.max_acceleration_mps2, train.max_deceleration_mps2")
-SPEED = Limit("speed limits", "route.speed_limit_kmh, train.max_speed_kmh")
-MARGINS = Limit("controller's margins", "controller.speed_margin_kmh, controller.brake_share")
+TANK = BindingLimit("hydrogen in the tank", "initial.hydrogen_kg, train.fuel_cell.tank_kg")
+FUEL_CELL_POWER = BindingLimit("fuel-cell power", "train.fuel_cell.max_kw")
+BATTERY_POWER = BindingLimit("battery power", "train.battery.power_kw")
+MOTOR_POWER = BindingLimit("motor power", "train.motor.power_kw")
+MOTOR_FORCE = BindingLimit("tractive force", "train.motor.force_kn, train.adhesion")
+EFFORT = BindingLimit("tractive effort", "train.motor.tractive_effort")
+BRAKE = BindingLimit("brake force", "train.brake_force_kn, train.adhesion")
+COMFORT = BindingLimit(
+    "acceleration limits", "train.max_acceleration_mps2, train.max_deceleration_mps2"
+)
+SPEED = BindingLimit("speed limits", "route.speed_limit_kmh, train.max_speed_kmh")
+MARGINS = BindingLimit(
+    "controller's margins", "controller.speed_margin_kmh, controller.brake_share"
+)
 
 _SUPPLY = BATTERY_HEAT, STACK_HEAT, CHARGE, TANK, FUEL_CELL_POWER, BATTERY_POWER
 RUNNING = SPEED, MOTOR_POWER, MOTOR_FORCE, EFFORT, BRAKE, COMFORT
@@ -54,21 +58,21 @@ _EASED = 0.1
 _BLAME_S = 2.0
 
 
-def supply_limits(plan: Plan) -> list[Limit]:
+def supply_limits(plan: SolvedPlan) -> list[BindingLimit]:
     """The limits of power, charge and heat that slow the train, the most costly first."""
     saved_s = _saved_s(plan)
     blamed = [limit for limit in _SUPPLY if saved_s[limit] > _BLAME_S]
     return sorted(blamed, key=saved_s.__getitem__, reverse=True)
 
 
-def binding_limits(plan: Plan) -> list[Limit]:
+def binding_limits(plan: SolvedPlan) -> list[BindingLimit]:
     """Those, and the most costly limit of flat-out running, unless one of them costs more."""
     supply, saved_s = supply_limits(plan), _saved_s(plan)
     dearest = max([*supply, *RUNNING], key=saved_s.__getitem__)
     return supply if dearest in supply else [*supply, dearest]
 
 
-def margins_cost_s(plan: Plan, node: int, train: Train, track: Track) -> float:
+def margins_cost_s(plan: SolvedPlan, node: int, train: Train, track: Track) -> float:
     """About how much sooner the train could be at a node, if it ran up to the posted limits.
 
     The multipliers and flat-out running each overestimate that, so this is the lesser of the two.
@@ -88,7 +92,7 @@ def margins_cost_s(plan: Plan, node: int, train: Train, track: Track) -> float:
     return min(_worth_s(plan, "speed_limit", room), by_running_s)
 
 
-def _saved_s(plan: Plan) -> dict[Limit, float]:
+def _saved_s(plan: SolvedPlan) -> dict[BindingLimit, float]:
     """To first order, what easing each limit a little would save. Amounts are in plan units."""
     problem, x = plan.problem, plan.x
     motion, time = problem.motion, _EASED * x.duration
@@ -117,7 +121,7 @@ def _saved_s(plan: Plan) -> dict[Limit, float]:
     }
 
 
-def _worth_s(plan: Plan, family: str, eased: Values, bound: int = 1) -> float:
+def _worth_s(plan: SolvedPlan, family: str, eased: Values, bound: int = 1) -> float:
     """The lateness saved by moving a family's upper bounds, or with −1 its lower ones."""
     dual, families = plan.solution.dual, plan.program.families
     assert dual is not None

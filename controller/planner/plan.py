@@ -6,11 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._moves import keep_old_names
 from ...common.units import HYDROGEN_J_PER_KG, Floats
 from .problem.coefficients import SPEED_UNIT_MPS, TIME_UNIT_S, Problem
 from .problem.costs import hydrogen
 from .problem.sparse_program import Program, Solution
 from .problem.variables import Variables, split
+
+keep_old_names(__name__)
 
 
 class Gaps(NamedTuple):
@@ -23,7 +26,7 @@ class Gaps(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Plan:
+class SolvedPlan:
     """Times, speeds and states at the nodes; mean forces and powers over the stages."""
 
     problem: Problem

@@ -8,8 +8,8 @@ from ...common.errors import ImpossibleTimetableError, InputError
 from ...common.units import KMH, KWH
 from ...signals import Briefing
 from ..log import place_name
-from .binding_limits import FUEL_CELL_POWER, STACK_HEAT, Limit, binding_limits
-from .plan import Plan
+from .binding_limits import FUEL_CELL_POWER, STACK_HEAT, BindingLimit, binding_limits
+from .plan import SolvedPlan
 
 ON_TIME_S = 0.05
 _AT_SPEED_MPS = 0.05
@@ -17,11 +17,11 @@ _OVER_K = 0.01
 _SHORT_KWH = 0.01
 
 
-def is_late(plan: Plan) -> bool:
+def is_late(plan: SolvedPlan) -> bool:
     return bool(plan.lateness_s.max() > ON_TIME_S)
 
 
-def impossible(plan: Plan, least_s: float, briefing: Briefing) -> ImpossibleTimetableError:
+def impossible(plan: SolvedPlan, least_s: float, briefing: Briefing) -> ImpossibleTimetableError:
     """The refusal of a plan that is late. It needs the plan's multipliers."""
     horizon = plan.problem.horizon
     missed = int(np.argmax(plan.lateness_s > ON_TIME_S))
@@ -54,7 +54,7 @@ def impossible(plan: Plan, least_s: float, briefing: Briefing) -> ImpossibleTime
     return ImpossibleTimetableError(f"The timetable cannot be kept: {cause}. {fix}.", least_s)
 
 
-def missed_passing_speed(plan: Plan, briefing: Briefing) -> str | None:
+def missed_passing_speed(plan: SolvedPlan, briefing: Briefing) -> str | None:
     horizon = plan.problem.horizon
     for node, least_mps in zip(horizon.timed_nodes, horizon.least_speeds_mps, strict=True):
         if (speed_mps := plan.speeds_mps[node]) < least_mps - _AT_SPEED_MPS:
@@ -66,7 +66,7 @@ def missed_passing_speed(plan: Plan, briefing: Briefing) -> str | None:
     return None
 
 
-def require_heat_and_charge(plan: Plan) -> None:
+def require_heat_and_charge(plan: SolvedPlan) -> None:
     x, stack, unit_kwh = plan.x, plan.problem.stack, plan.problem.energy_unit_j / KWH
     if x.overheat[0] > _OVER_K:
         raise InputError(
@@ -101,6 +101,6 @@ def require_hydrogen(needed_kg: float, tank_kg: float, full_kg: float) -> None:
     )
 
 
-def _listed(limits: Sequence[Limit]) -> str:
+def _listed(limits: Sequence[BindingLimit]) -> str:
     *others, last = (f"the {limit.name} ({limit.keys})" for limit in limits)
     return f"{', '.join(others)} and {last}" if others else last

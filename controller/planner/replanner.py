@@ -15,8 +15,8 @@ from ..envelope.margins import Margins
 from ..log import Replan
 from ..state import Conditions, State
 from .grid import Grid, Horizon
-from .grid.along_curves import Placement
-from .plan import Plan
+from .grid.along_curves import CurveLayout
+from .plan import SolvedPlan
 from .problem.build import Model
 from .problem.coefficients import Problem
 from .problem.request import Request, expected_durations_s
@@ -46,7 +46,7 @@ class Query(NamedTuple):
 
 
 class Answer(NamedTuple):
-    plan: Plan | None
+    plan: SolvedPlan | None
     record: Replan
 
 
@@ -66,9 +66,9 @@ class Replanner:
         self._warm = WarmSolver(settings.warm_start) if settings.solver == "osqp" else None
         margins = Margins(briefing, self._track, Limits.at_start(briefing, 0.0))
         coarseness = float(np.clip(briefing.route.length_m / _FINE_ROUTE_M, *_COARSENESS))
-        self._layout = Placement(margins, settings.grid_m, coarseness * settings.grid_m)
+        self._layout = CurveLayout(margins, settings.grid_m, coarseness * settings.grid_m)
         self._grid: tuple[Limits, Grid] | None = None
-        self._previous: Plan | None = None
+        self._previous: SolvedPlan | None = None
 
     def problem(self, query: Query) -> Problem:
         state = query.state
@@ -112,18 +112,18 @@ class Replanner:
             self._grid = limits, grid
         return self._grid[1]
 
-    def _solve(self, problem: Problem) -> Plan | None:
+    def _solve(self, problem: Problem) -> SolvedPlan | None:
         """Clarabel takes the first solve, and any that the warm start does not serve."""
         program, previous, solution = assemble(problem), self._previous, None
         if self._warm and previous and previous.program.families.keys() == program.families.keys():
             solution = self._warm.solve(program, *shifted(previous, problem))
         try:
-            return Plan(problem, program, solution or solve_conic(program))
+            return SolvedPlan(problem, program, solution or solve_conic(program))
         except SolverError:
             return None
 
 
-def _as_planned_s(plan: Plan, horizon: Horizon, guess_s: Floats) -> Floats:
+def _as_planned_s(plan: SolvedPlan, horizon: Horizon, guess_s: Floats) -> Floats:
     """The prices of change divide by each stage's time, which the last plan knows best."""
     times_s = np.interp(horizon.progress_m, plan.problem.horizon.progress_m, plan.times_s)
     planned_s: Floats = np.clip(np.diff(times_s), guess_s / 2, 2 * guess_s)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ...common.errors import SolverError
 from ...common.units import Floats
-from .plan import Plan
+from .plan import SolvedPlan
 from .problem.coefficients import TIME_UNIT_S, Problem
 from .problem.statement_sparse import assemble
 from .problem.variables import split
@@ -33,12 +33,12 @@ _SETTLED = 2e-4
 _LEAST_SPEED = 1e-3
 
 
-def is_tight(plan: Plan) -> bool:
+def is_tight(plan: SolvedPlan) -> bool:
     """Whether the train could drive every stage as planned."""
     return not (_slack(plan).any() or _brakes_too_hard(plan)) and max(plan.gaps) <= _TIGHT
 
 
-def tightened(relaxed: Plan) -> Plan:
+def tightened(relaxed: SolvedPlan) -> SolvedPlan:
     """A plan that is tight, or else `relaxed` itself, which is then only a lower bound."""
     if is_tight(relaxed):
         return relaxed
@@ -48,7 +48,7 @@ def tightened(relaxed: Plan) -> Plan:
         return relaxed
 
 
-def _priced_out(plan: Plan) -> Plan | None:
+def _priced_out(plan: SolvedPlan) -> SolvedPlan | None:
     problem = _with_true_first_brake(plan.problem)
     program = assemble(problem)
     prices = np.zeros((2, problem.horizon.stages))
@@ -59,7 +59,7 @@ def _priced_out(plan: Plan) -> Plan | None:
         kinds = slack.any(axis=1)
         prices[kinds] = np.maximum(prices * rises, _FIRST_PRICE)[kinds]
         cost = program.cost + _time_tangent(plan, prices[0]) + _energy_tangent(plan, prices[1])
-        plan = Plan(problem, program, solve_conic(replace(program, cost=cost)))
+        plan = SolvedPlan(problem, program, solve_conic(replace(program, cost=cost)))
         if is_tight(plan):
             gain = best_cost - (value := program.evaluate(plan.solution.primal)[0])
             if gain > 0:
@@ -69,7 +69,7 @@ def _priced_out(plan: Plan) -> Plan | None:
     return best
 
 
-def _slack(plan: Plan) -> NDArray[np.bool_]:
+def _slack(plan: SolvedPlan) -> NDArray[np.bool_]:
     """For time and for energy, whether each stage is slack."""
     x, motion, link = plan.x, plan.problem.motion, plan.problem.link
     speeds = np.sqrt(np.maximum(x.speed_squared, 0))
@@ -79,7 +79,7 @@ def _slack(plan: Plan) -> NDArray[np.bool_]:
     return np.array([idle, lost / link.motor_power]) > _TIGHT * np.maximum(x.duration, _SHORTEST)
 
 
-def _time_tangent(plan: Plan, prices: Floats) -> Floats:
+def _time_tangent(plan: SolvedPlan, prices: Floats) -> Floats:
     """The gradient of the priced Δt − 2 Δs / (√z_i + √z_i+1)."""
     motion, gradient = plan.problem.motion, np.zeros_like(plan.solution.primal)
     of = split(gradient, plan.problem.counts)
@@ -90,7 +90,7 @@ def _time_tangent(plan: Plan, prices: Floats) -> Floats:
     return gradient
 
 
-def _energy_tangent(plan: Plan, prices: Floats) -> Floats:
+def _energy_tangent(plan: SolvedPlan, prices: Floats) -> Floats:
     """The gradient of the priced energy that is lost, or that the motors both give and take."""
     program, primal, x = plan.program, plan.solution.primal, plan.x
     weights = np.zeros(program.linear.size + 1)
@@ -121,7 +121,7 @@ def _with_true_first_brake(problem: Problem) -> Problem:
     return replace(problem, motion=motion._replace(brake_work=brake_work, change=change))
 
 
-def _brakes_too_hard(plan: Plan) -> bool:
+def _brakes_too_hard(plan: SolvedPlan) -> bool:
     if not plan.problem.state.speed_mps:
         return False
     x, motion = plan.x, _with_true_first_brake(plan.problem).motion

@@ -14,7 +14,7 @@ from ...signals import Briefing
 from ..state import Conditions, State
 from .grid import Grid, Horizon
 from .grid.graded import Spacing
-from .plan import Plan
+from .plan import SolvedPlan
 from .problem.build import Model
 from .problem.coefficients import Problem
 from .problem.policy import Policy
@@ -42,7 +42,7 @@ _SPARE_CHARGE = 1e-3
 _FLAT_OUT_TOLERANCE = 0.002
 
 
-class Journey:
+class WholeJourneyPlanner:
     """One train on one route, from a known state through known conditions.
 
     Each plan has the least hydrogen, so the tank is no constraint but a check on the result.
@@ -72,11 +72,11 @@ class Journey:
         policy = replace(policy, charge_before_time=True)
         self.model = Model(briefing, max(self._track.limits_mps), policy)
 
-    def rough_plan(self) -> Plan:
+    def rough_plan(self) -> SolvedPlan:
         """Quick, and good enough to tell when the train is where."""
         return _solved(self.model.problem(self._request(_ROUGH)))
 
-    def best_plan(self) -> Plan:
+    def best_plan(self) -> SolvedPlan:
         """The least hydrogen that keeps the timetable and every limit.
 
         If it is not `is_tight`, it is only a lower bound.
@@ -84,7 +84,7 @@ class Journey:
         from .solvers.cvxpy_socp import solve_statement  # CVXPY takes a second to import
 
         problem = self.model.problem(self._request(_FINE, self.rough_plan()))
-        plan = self._tight(Plan(problem, assemble(problem), solve_statement(problem)))
+        plan = self._tight(SolvedPlan(problem, assemble(problem), solve_statement(problem)))
         require_heat_and_charge(plan)
         if is_late(plan):
             raise self._impossible(plan if plan.solution.dual is not None else _solved(problem))
@@ -93,7 +93,7 @@ class Journey:
         self.require_hydrogen(float(plan.hydrogen_kg.sum()))
         return plan
 
-    def best_effort(self, *, credit_spare_charge: bool = False) -> Plan:
+    def best_effort(self, *, credit_spare_charge: bool = False) -> SolvedPlan:
         """The same, but late if it must be.
 
         With `credit_spare_charge`, a journey that ends with charge to spare anyway is planned for
@@ -113,7 +113,7 @@ class Journey:
         return plan
 
     @cached_property
-    def fastest_plan(self) -> Plan:
+    def fastest_plan(self) -> SolvedPlan:
         """It keeps the battery's limits and restores its charge, with hydrogen to spare."""
         rough = _solved(self.model.problem(self._hurried(self._request(_ROUGH))))
         return self._tight(_solved(self.model.problem(self._hurried(self._request(_FINE, rough)))))
@@ -137,7 +137,7 @@ class Journey:
                 problem = self.model.problem(self._request(_FINE, self.rough_plan()))
                 raise self._impossible(self._tight(_solved(problem)))
 
-    def _request(self, spacing: Spacing, guide: Plan | None = None) -> Request:
+    def _request(self, spacing: Spacing, guide: SolvedPlan | None = None) -> Request:
         """A guide, if there is one, says when the train is where and how warm its battery is."""
         start, train = self._start, self._briefing.train
         horizon = self._grid(spacing).horizon(start)
@@ -169,10 +169,10 @@ class Journey:
         latest_s[-1] = self._start.time_s + request.horizon.flat_out_s.sum() / 2
         return replace(request, horizon=replace(request.horizon, latest_s=latest_s))
 
-    def _tight(self, plan: Plan) -> Plan:
+    def _tight(self, plan: SolvedPlan) -> SolvedPlan:
         return tightened(plan) if self._tighten else plan
 
-    def _impossible(self, plan: Plan) -> ImpossibleTimetableError:
+    def _impossible(self, plan: SolvedPlan) -> ImpossibleTimetableError:
         return impossible(plan, self.least_time_s(), self._briefing)
 
 
@@ -191,6 +191,6 @@ def _within_braking(horizon: Horizon, train: Train) -> Horizon:
     return replace(horizon, ceilings_mps=ceilings_mps)
 
 
-def _solved(problem: Problem) -> Plan:
+def _solved(problem: Problem) -> SolvedPlan:
     program = assemble(problem)
-    return Plan(problem, program, solve_conic(program))
+    return SolvedPlan(problem, program, solve_conic(program))

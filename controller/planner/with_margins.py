@@ -8,7 +8,7 @@ from ..envelope.limits import Limits, has_room
 from ..envelope.margins import BATTERY_POWER_SHARE, REGENERATION_SHARE, Margins
 from ..state import State
 from .grid import Grid
-from .grid.along_curves import Placement
+from .grid.along_curves import CurveLayout
 from .problem.policy import Policy
 
 _FINE_M, _ROUGH_M = 70.0, 350.0
@@ -40,7 +40,7 @@ def grid_with_margins(
     limits = Limits.at_start(briefing, start.position_m, roomy)
     limits = limits._replace(restrictions=tuple(restrictions))
     margins = Margins(briefing, Track(briefing.route, briefing.train), limits)
-    layout = Placement(margins, _ROUGH_M if rough else _FINE_M)
+    layout = CurveLayout(margins, _ROUGH_M if rough else _FINE_M)
     return Grid(
         margins.track, briefing.train, briefing.stops, layout, briefing.passing_points, gates
     )

@@ -9,13 +9,13 @@ from ...scenarios.scenario import Scenario
 from ...signals import Controller, Measurement
 from ...simulation.briefing import brief
 from ...simulation.controllers import Choice
-from ...simulation.records.hil_stats import Counts, Mode
+from ...simulation.records.hil_stats import MessageCounts, Mode
 from ..protocol.codec import CYCLES_PER_S, command_fields, fingerprint, heading, measurement_of
 from ..protocol.packing import Fields
 from ..protocol.screening import Inbox
 from ..protocol.signal_table import COMMAND, MEASUREMENT
 from ..transport.port import Port
-from ..transport.timeout import Patience
+from ..transport.timeout import PeerTimeout
 from .background_planner import BackgroundPlanner
 
 _POLL_S = 0.2
@@ -33,7 +33,9 @@ class ControlUnit:
     controller: Controller
     """It exists once `connect` has returned."""
 
-    def __init__(self, scenario: Scenario, choice: Choice, port: Port, patience: Patience) -> None:
+    def __init__(
+        self, scenario: Scenario, choice: Choice, port: Port, patience: PeerTimeout
+    ) -> None:
         self._briefing, self._choice = brief(scenario), choice
         self._port, self._patience = port, patience
         self._scenario = fingerprint(scenario)
@@ -45,7 +47,7 @@ class ControlUnit:
 
     def connect(self, mode: Mode | None) -> None:
         """Wait for a plant, and build the controller for the plant's mode."""
-        inbox = Inbox(MEASUREMENT, self._scenario, None, self._max_age, Counts())
+        inbox = Inbox(MEASUREMENT, self._scenario, None, self._max_age, MessageCounts())
         fields = None
         while not fields or fields["finished"]:
             dataset = self._port.receive(_POLL_S)

@@ -6,8 +6,8 @@ from pathlib import Path
 from ...controller.log import Notice, Replan
 from ...scenarios.loading.write_toml import to_toml
 from ...scenarios.scenario import Scenario
-from ...simulation.controller_log import Account
-from ...simulation.records.hil_stats import Counts
+from ...simulation.controller_log import ControllerLog
+from ...simulation.records.hil_stats import MessageCounts
 from ...storage.csv_io import read_table, to_csv
 from ...storage.file_names import DETAILS, FIRST_PLAN, SCENARIO, Details
 from ...storage.files import write_whole
@@ -17,13 +17,15 @@ from ...storage.json_io import read_document, to_json
 @dataclass(frozen=True, kw_only=True)
 class _ControllerDetails(Details):
     has_first_plan: bool
-    counts: Counts
+    counts: MessageCounts
     cause_of_delay: str | None
     replans: tuple[Replan, ...]
     notices: tuple[Notice, ...]
 
 
-def write_account(account: Account, counts: Counts, scenario: Scenario, folder: Path) -> None:
+def write_account(
+    account: ControllerLog, counts: MessageCounts, scenario: Scenario, folder: Path
+) -> None:
     details = _ControllerDetails(
         kind="controller",
         trace_rows=0,
@@ -39,10 +41,10 @@ def write_account(account: Account, counts: Counts, scenario: Scenario, folder: 
     write_whole(folder / SCENARIO, to_toml(scenario))
 
 
-def read_account(folder: Path) -> tuple[Account, Counts]:
+def read_account(folder: Path) -> tuple[ControllerLog, MessageCounts]:
     details = read_document(folder / DETAILS, _ControllerDetails)
     planned = details.has_first_plan
-    account = Account(
+    account = ControllerLog(
         replans=details.replans,
         notices=details.notices,
         first_plan=read_table(folder / FIRST_PLAN, ["time_s"], 1) if planned else None,

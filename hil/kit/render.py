@@ -8,7 +8,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...plant.station_calls import PLATFORM_M
-from ...scenarios.actual.hil_faults import Link
+from ...scenarios.actual.hil_faults import HilFaults
 from ...scenarios.scenario import Scenario
 from ...signals import CYCLE_S
 from ..plant_side.realtime import DEADLINE_SHARE
@@ -23,6 +23,34 @@ SOURCES = Path(__file__).with_name("sources")
 """The files that are copied as they are."""
 
 _CHECKED = b"123456789"
+# With no quote, backslash, question mark (for trigraphs), star or slash.
+_PLAIN = frozenset((string.ascii_letters + string.digits + " '(),-.:_").encode())
+
+
+def c_string(text: str) -> str:
+    """An octal escape has three digits at most, so it cannot swallow the character after it."""
+    data = text.encode(errors="replace")
+    return '"' + "".join(chr(byte) if byte in _PLAIN else f"\\{byte:03o}" for byte in data) + '"'
+
+
+def c_double(value: float | None) -> str:
+    if value is None:
+        return "NAN"
+    if math.isinf(value):
+        return "INFINITY" if value > 0 else "-INFINITY"
+    return repr(float(f"{value:.12g}"))
+
+
+def c_type(signal: Signal) -> str:
+    if signal.steps:
+        return "double"
+    return "bool" if signal.bits == 1 else "uint32_t"
+
+
+def is_member(signal: Signal) -> bool:
+    """Whether a message's struct holds it. Packing fills in the others."""
+    return signal.name != "crc" and not signal.name.startswith("reserved_")
+
 
 _templates = Environment(
     loader=FileSystemLoader(Path(__file__).with_name("templates")),
@@ -61,7 +89,7 @@ def document() -> str:
     return _render(
         DOCUMENT,
         examples=EXAMPLES,
-        link=Link(),
+        link=HilFaults(),
         deadline_s=DEADLINE_SHARE * CYCLE_S,
         platform_m=PLATFORM_M,
     )
@@ -69,32 +97,3 @@ def document() -> str:
 
 def _render(name: str, **facts: object) -> str:
     return _templates.get_template(f"{name}.jinja").render(facts)
-
-
-# With no quote, backslash, question mark (for trigraphs), star or slash.
-_PLAIN = frozenset((string.ascii_letters + string.digits + " '(),-.:_").encode())
-
-
-def c_string(text: str) -> str:
-    """An octal escape has three digits at most, so it cannot swallow the character after it."""
-    data = text.encode(errors="replace")
-    return '"' + "".join(chr(byte) if byte in _PLAIN else f"\\{byte:03o}" for byte in data) + '"'
-
-
-def c_double(value: float | None) -> str:
-    if value is None:
-        return "NAN"
-    if math.isinf(value):
-        return "INFINITY" if value > 0 else "-INFINITY"
-    return repr(float(f"{value:.12g}"))
-
-
-def c_type(signal: Signal) -> str:
-    if signal.steps:
-        return "double"
-    return "bool" if signal.bits == 1 else "uint32_t"
-
-
-def is_member(signal: Signal) -> bool:
-    """Whether a message's struct holds it. Packing fills in the others."""
-    return signal.name != "crc" and not signal.name.startswith("reserved_")

@@ -13,20 +13,20 @@ from ...plant.records import Sample
 from ...scenarios.scenario import Scenario
 from ...simulation.briefing import with_journey_time
 from ...simulation.closed_loop import ClosedLoop
-from ...simulation.controller_log import Account
+from ...simulation.controller_log import ControllerLog
 from ...simulation.controllers import Choice
-from ...simulation.records.hil_stats import Counts, LinkSummary, Spread
+from ...simulation.records.hil_stats import LinkSummary, MessageCounts, Spread
 from ...simulation.records.run import RunRecord
 from ...simulation.scoring.requirements import judged
 from ..protocol.codec import CYCLES_PER_S
 from ..transport.port import Port
-from ..transport.timeout import Patience
+from ..transport.timeout import PeerTimeout
 from .lockstep import Lockstep
 from .realtime import RealTime
 
 
 class Witness(Protocol):
-    def account(self) -> tuple[Account, Counts] | None:
+    def account(self) -> tuple[ControllerLog, MessageCounts] | None:
         """The controller's own, once the plant has said that the run is over."""
 
 
@@ -34,7 +34,7 @@ class LinkedLoop(ClosedLoop):
     """`speed` is None for lockstep. Call `connect` before `run`."""
 
     def __init__(
-        self, scenario: Scenario, port: Port, patience: Patience, speed: float | None
+        self, scenario: Scenario, port: Port, patience: PeerTimeout, speed: float | None
     ) -> None:
         scenario = with_journey_time(scenario)
         self._port = port
@@ -47,7 +47,7 @@ class LinkedLoop(ClosedLoop):
         self.witness: Witness | None = None
         self.folder: Path | None = None
         """Where the traffic is recorded."""
-        self._heard: tuple[Account, Counts] | None = None
+        self._heard: tuple[ControllerLog, MessageCounts] | None = None
 
     def connect(self) -> None:
         self._remote.connect(self._plant.measure())
@@ -95,5 +95,5 @@ class LinkedLoop(ClosedLoop):
         summary = judged(record.scenario, replace(record.summary, link=link))
         return replace(record, summary=summary, timing=timing)
 
-    def _account(self) -> Account:
-        return self._heard[0] if self._heard else Account()
+    def _account(self) -> ControllerLog:
+        return self._heard[0] if self._heard else ControllerLog()

@@ -6,7 +6,7 @@ from itertools import count
 from math import inf
 from random import Random
 
-from ...scenarios.actual.hil_faults import Link
+from ...scenarios.actual.hil_faults import HilFaults
 from ...signals import CYCLE_S
 from ...simulation.records.hil_stats import Injected
 
@@ -15,7 +15,7 @@ _SAME_TIME_S = 1e-6
 
 
 class FaultyChannel:
-    def __init__(self, link: Link, seed: str, injected: Injected) -> None:
+    def __init__(self, link: HilFaults, seed: str, injected: Injected) -> None:
         self._link, self._random, self._injected = link, Random(seed), injected
         self._queue: list[tuple[float, int, bytes]] = []
         self._order = count()

@@ -3,12 +3,12 @@
 from time import monotonic
 
 from ...scenarios.scenario import Scenario
-from ...simulation.records.hil_stats import Counts
+from ...simulation.records.hil_stats import MessageCounts
 from ..protocol.codec import CYCLES_PER_S
 from ..protocol.screening import Inbox
 from ..protocol.signal_table import MEASUREMENT
 from ..transport.port import Port
-from ..transport.timeout import Patience
+from ..transport.timeout import PeerTimeout
 from .remote_controller import RemoteController
 
 _REPEAT_S = 1.0
@@ -17,11 +17,13 @@ _REPEAT_S = 1.0
 class Lockstep(RemoteController):
     lockstep = True
 
-    def __init__(self, scenario: Scenario, port: Port, patience: Patience) -> None:
+    def __init__(self, scenario: Scenario, port: Port, patience: PeerTimeout) -> None:
         super().__init__(scenario, port, patience)
         self._on_wire = self._new_inbox(port.counts)
         """Screens the commands before the scenario's faults strike them."""
-        self._as_controller = Inbox(MEASUREMENT, self._scenario, None, self._max_age, Counts())
+        self._as_controller = Inbox(
+            MEASUREMENT, self._scenario, None, self._max_age, MessageCounts()
+        )
         """Tells which measurements the controller will drop, and so never answer."""
 
     def _exchange(self, dataset: bytes) -> None:

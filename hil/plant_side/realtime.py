@@ -6,9 +6,9 @@ from time import monotonic
 
 from ...scenarios.scenario import Scenario
 from ...signals import CYCLE_S
-from ...simulation.records.hil_stats import Counts
+from ...simulation.records.hil_stats import MessageCounts
 from ..transport.port import Port
-from ..transport.timeout import Patience
+from ..transport.timeout import PeerTimeout
 from .remote_controller import RemoteController
 
 DEADLINE_SHARE = 0.8
@@ -22,7 +22,7 @@ class RealTime(RemoteController):
 
     lockstep = False
 
-    def __init__(self, scenario: Scenario, port: Port, patience: Patience, speed: float) -> None:
+    def __init__(self, scenario: Scenario, port: Port, patience: PeerTimeout, speed: float) -> None:
         super().__init__(scenario, port, patience)
         self.speed = speed
         self.jitters_s = array("d")
@@ -55,7 +55,7 @@ class RealTime(RemoteController):
     def _start(self, dataset: bytes) -> None:
         gc.collect()
         gc.freeze()  # or a full collection would walk every object of every library mid-cycle
-        reply = self._ask(dataset, self._new_inbox(Counts()), _REPEAT_S)
+        reply = self._ask(dataset, self._new_inbox(MessageCounts()), _REPEAT_S)
         self._origin = monotonic()
         self._sent_at.append(self._origin)
         self.jitters_s.append(0.0)

@@ -11,12 +11,12 @@ from ...plant import NO_COMMAND
 from ...scenarios.scenario import Scenario
 from ...signals import Command, Measurement
 from ...simulation.controllers.user_code import ControllerError
-from ...simulation.records.hil_stats import Counts, Injected
+from ...simulation.records.hil_stats import Injected, MessageCounts
 from ..protocol.codec import CYCLES_PER_S, command_of, fingerprint, heading, measurement_fields
 from ..protocol.screening import Inbox
 from ..protocol.signal_table import COMMAND, MEASUREMENT
 from ..transport.port import Port
-from ..transport.timeout import Patience
+from ..transport.timeout import PeerTimeout
 from .fault_injection import FaultyChannel
 
 _CALL_S = 0.1
@@ -28,7 +28,7 @@ class RemoteController(ABC):
 
     lockstep: bool
 
-    def __init__(self, scenario: Scenario, port: Port, patience: Patience) -> None:
+    def __init__(self, scenario: Scenario, port: Port, patience: PeerTimeout) -> None:
         self._port, self._patience = port, patience
         self._scenario, self._run = fingerprint(scenario), secrets.randbits(16)
         link, self.injected = scenario.link, Injected()
@@ -49,7 +49,7 @@ class RemoteController(ABC):
 
     def connect(self, first: Measurement) -> None:
         """Repeat the first measurement until a controller for this scenario answers it."""
-        inbox, opening = self._new_inbox(Counts()), self._dataset(first, 0)
+        inbox, opening = self._new_inbox(MessageCounts()), self._dataset(first, 0)
         self._patience.renew()
         while True:
             self._port.send(opening)
@@ -111,7 +111,7 @@ class RemoteController(ABC):
         if reason := self._patience.exhausted():
             raise ControllerError(f"the link failed at {self.cycle / CYCLES_PER_S:.1f} s: {reason}")
 
-    def _new_inbox(self, counts: Counts) -> Inbox:
+    def _new_inbox(self, counts: MessageCounts) -> Inbox:
         return Inbox(COMMAND, self._scenario, self._run, self._max_age, counts)
 
     def _dataset(self, reading: Measurement, cycle: int, finished: bool = False) -> bytes:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import cast
 
-from ...simulation.records.hil_stats import Counts
+from ...simulation.records.hil_stats import MessageCounts
 from .can_crc import COUNTER, FRAME_BYTES, FRAME_CRC, frame_crc
 from .dbc import frames_of
 from .packing import SLOT_BYTES, Message, with_crc
@@ -29,7 +29,7 @@ class Splitter:
 class Assembler:
     """Gathers the frames that share a counter, in any order."""
 
-    def __init__(self, message: Message, counts: Counts) -> None:
+    def __init__(self, message: Message, counts: MessageCounts) -> None:
         self._message, self._counts = message, counts
         self._frames = {frame.frame_id: frame for frame in frames_of(message)}
         self._fields: dict[str, int] = {}

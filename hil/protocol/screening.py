@@ -1,7 +1,7 @@
 """Decides whether a dataset is the next message from the right sender, and counts those not."""
 
 from ...common.errors import InputError
-from ...simulation.records.hil_stats import Counts
+from ...simulation.records.hil_stats import MessageCounts
 from .packing import SLOT_BYTES, Fields, Message, is_intact
 from .signal_table import ANY_SCENARIO, INTERFACE_VERSION
 
@@ -14,7 +14,7 @@ class Inbox:
     """`run` is None on a side that takes it from the first message."""
 
     def __init__(
-        self, message: Message, scenario: int, run: int | None, max_age: int, counts: Counts
+        self, message: Message, scenario: int, run: int | None, max_age: int, counts: MessageCounts
     ) -> None:
         self._message, self._scenario, self._max_age = message, scenario, max_age
         self._counts = counts

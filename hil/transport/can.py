@@ -11,7 +11,7 @@ from time import monotonic, time
 import can
 
 from ...common.errors import HydrailError, InputError
-from ...simulation.records.hil_stats import Counts, Transport
+from ...simulation.records.hil_stats import MessageCounts, Transport
 from ...storage.file_names import CAN_LOG
 from ...storage.files import DamagedRunError
 from ..protocol.can_frames import Assembler, Splitter
@@ -37,7 +37,7 @@ class CanPort:
     transport: Transport = "can"
 
     def __init__(self, settings: Can, side: Side) -> None:
-        self.counts = Counts()
+        self.counts = MessageCounts()
         outgoing, incoming = messages_of(side)
         self._splitter, self._assembler = Splitter(outgoing), Assembler(incoming, self.counts)
         self._log: can.CanutilsLogWriter | None = None

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Literal, Protocol
 
-from ...simulation.records.hil_stats import Counts, Transport
+from ...simulation.records.hil_stats import MessageCounts, Transport
 from ..protocol.packing import Message
 from ..protocol.signal_table import COMMAND, MEASUREMENT
 
@@ -12,7 +12,7 @@ Side = Literal["plant", "controller"]
 
 class Port(Protocol):
     transport: Transport
-    counts: Counts
+    counts: MessageCounts
 
     def send(self, dataset: bytes) -> None:
         """Never waits for the other side, and never fails: what cannot go is counted."""

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from time import monotonic
 
 
-class Patience:
+class PeerTimeout:
     """`gone` may know sooner that the other side has ended, and then says how."""
 
     def __init__(

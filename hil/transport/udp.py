@@ -9,7 +9,7 @@ from pathlib import Path
 from time import monotonic
 
 from ...common.errors import InputError
-from ...simulation.records.hil_stats import Counts, Transport
+from ...simulation.records.hil_stats import MessageCounts, Transport
 from ...storage.file_names import PCAP
 from ..protocol import trdp
 from .pcap import Address, PcapWriter
@@ -54,7 +54,7 @@ class UdpPort:
     def __init__(self, settings: Udp, side: Side) -> None:
         if settings.bind == settings.peer:
             raise InputError("--bind and --peer are the same. Give each side a port of its own.")
-        self.counts = Counts()
+        self.counts = MessageCounts()
         self._settings, self._sequence = settings, count()
         self._outgoing, self._incoming = messages_of(side)
         self._pcap: PcapWriter | None = None

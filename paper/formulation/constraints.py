@@ -14,8 +14,8 @@ from cvxpy import multiply as times
 from ...common.units import KILO, Floats
 from ...controller.state import Values
 from .intervals import STOP_SPEED_MPS
-from .problem import Problem
-from .variables import Variables
+from .problem import PaperProblem
+from .variables import PaperVariables
 
 Term: TypeAlias = cp.Expression | Values
 
@@ -51,14 +51,14 @@ def _over(value: Term, size: Values) -> cp.Expression:
     return cp.multiply(1 / size, value)
 
 
-X = Variables[cp.Expression]
-Units = Variables[Floats]
+X = PaperVariables[cp.Expression]
+Units = PaperVariables[Floats]
 
 _TIME_SIZE_S = 100.0
 _WINDOW_SIZE = 0.1
 
 
-def hydrogen(x: X, problem: Problem, unit: Units) -> cp.Expression:
+def hydrogen(x: X, problem: PaperProblem, unit: Units) -> cp.Expression:
     """Σ q_fc(F_fc, z) Δs, scaled so that each term is near one."""
     q, z, lengths = problem.fuel_cell, x.speed_squared[:-1], problem.intervals.lengths_m
     scale = lengths / np.mean(unit.fuel_cell * lengths)
@@ -67,7 +67,7 @@ def hydrogen(x: X, problem: Problem, unit: Units) -> cp.Expression:
     return scale @ q.linear_part(x.fuel_cell, z) + squares
 
 
-def longitudinal_speed(x: X, problem: Problem, unit: Units) -> list[cp.Constraint]:
+def longitudinal_speed(x: X, problem: PaperProblem, unit: Units) -> list[cp.Constraint]:
     """½ m_eq Δz = (F_m + F_brk − F_ext) Δs, with v² ≤ z ≤ limit²."""
     intervals, z, (a, b, c) = problem.intervals, x.speed_squared, problem.resistance
     external = a + times(b, x.speed) + times(c, z[:-1])
@@ -82,7 +82,7 @@ def longitudinal_speed(x: X, problem: Problem, unit: Units) -> list[cp.Constrain
     ]
 
 
-def station_stops(x: X, problem: Problem, unit: Units) -> list[cp.Constraint]:
+def station_stops(x: X, problem: PaperProblem, unit: Units) -> list[cp.Constraint]:
     """v = v_stop. z is held as well, or v² ≤ z would let the train keep its kinetic energy."""
     stopped = problem.intervals.stopped
     stops = [equal(x.speed_squared[stopped], STOP_SPEED_MPS**2, unit.speed_squared[stopped])]
@@ -91,7 +91,7 @@ def station_stops(x: X, problem: Problem, unit: Units) -> list[cp.Constraint]:
     return stops
 
 
-def journey_time(x: X, problem: Problem, unit: Units) -> list[cp.Constraint]:
+def journey_time(x: X, problem: PaperProblem, unit: Units) -> list[cp.Constraint]:
     """Σ Δs λ_v = τ, with 1 ≤ v λ_v."""
     lengths = problem.intervals.lengths_m
     return [
@@ -100,7 +100,7 @@ def journey_time(x: X, problem: Problem, unit: Units) -> list[cp.Constraint]:
     ]
 
 
-def traction_motor(x: X, problem: Problem, unit: Units) -> list[cp.Constraint]:
+def traction_motor(x: X, problem: PaperProblem, unit: Units) -> list[cp.Constraint]:
     """Limits of force and power, and q_m(F_m, z) + Q_cool / γ + P_aux λ_v ≤ F_fc + F_batt."""
     train, q, z = problem.train, problem.motor, x.speed_squared[:-1]
     least_n, most_n = problem.motor_force_n
@@ -114,14 +114,14 @@ def traction_motor(x: X, problem: Problem, unit: Units) -> list[cp.Constraint]:
     ]
 
 
-def fuel_cell(x: X, problem: Problem, unit: Units) -> list[cp.Constraint]:
+def fuel_cell(x: X, problem: PaperProblem, unit: Units) -> list[cp.Constraint]:
     """P_min λ_v ≤ F_fc ≤ P_max λ_v."""
     cell = problem.train.fuel_cell
     least_w, most_w = cell.min_kw * KILO, cell.max_kw * KILO
     return between(least_w * x.pace, x.fuel_cell, most_w * x.pace, unit.fuel_cell)
 
 
-def state_of_charge(x: X, problem: Problem, unit: Units) -> list[cp.Constraint]:
+def state_of_charge(x: X, problem: PaperProblem, unit: Units) -> list[cp.Constraint]:
     """ζ falls by β F_batt Δs + λ_ζ, with α F_batt² Δs ≤ λ_ζ λ_v, and ends where it began."""
     battery, lengths, soc = problem.train.battery, problem.intervals.lengths_m, problem.start.soc
     fall = times(problem.beta * lengths, x.battery) + x.charge_lost
@@ -137,7 +137,7 @@ def state_of_charge(x: X, problem: Problem, unit: Units) -> list[cp.Constraint]:
     ]
 
 
-def battery_temperature(x: X, problem: Problem, unit: Units) -> list[cp.Constraint]:
+def battery_temperature(x: X, problem: PaperProblem, unit: Units) -> list[cp.Constraint]:
     """m c ΔT = ((1 − η)(F_dis − F_chr) − h (T − T_amb) δ_t − Q_cool) Δs, under the limit."""
     battery, lengths = problem.train.battery, problem.intervals.lengths_m
     temperature = problem.start.battery_c + x.warming
@@ -155,7 +155,7 @@ def battery_temperature(x: X, problem: Problem, unit: Units) -> list[cp.Constrai
     ]
 
 
-MODELS: tuple[Callable[[X, Problem, Units], list[cp.Constraint]], ...] = (
+MODELS: tuple[Callable[[X, PaperProblem, Units], list[cp.Constraint]], ...] = (
     longitudinal_speed,
     station_stops,
     journey_time,

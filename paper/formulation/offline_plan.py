@@ -12,7 +12,7 @@ from ...scenarios.nominal.train import Train
 from ...scenarios.scenario import Scenario
 from ...simulation.briefing import brief, nominal_journey, start_of, with_journey_time
 from ...simulation.records.run import TIGHT_GAP, PaperPlanSummary, PlanRecord, Table
-from .plan import Plan
+from .plan import PaperPlan
 from .problem import pose
 from .solve import solve
 from .supported_keys import require_expressible
@@ -66,7 +66,7 @@ def hydrogen_by_maps_kg(trace: Table, train: Train) -> float:
     return float(hydrogen_w @ durations_s / HYDROGEN_J_PER_KG)
 
 
-def _optimum(scenario: Scenario) -> Plan:
+def _optimum(scenario: Scenario) -> PaperPlan:
     """The energy form's limits are soft, so where there is no plan it can tell which one fails."""
     journey = nominal_journey(scenario)
     journey.require_reachable()
@@ -85,7 +85,7 @@ def _optimum(scenario: Scenario) -> Plan:
     return plan
 
 
-def _tabulate(plan: Plan, scenario: Scenario) -> Table:
+def _tabulate(plan: PaperPlan, scenario: Scenario) -> Table:
     """A row for each node, as for the energy form. A stop is written as a speed of 0."""
     x, intervals, train = plan.x, plan.problem.intervals, scenario.train
     track, positions_m = Track(scenario.route, train), intervals.positions_m

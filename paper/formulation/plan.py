@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.units import HYDROGEN_J_PER_KG, KILO, Floats
-from .problem import Problem
-from .variables import Variables
+from .problem import PaperProblem
+from .variables import PaperVariables
 
 
-class Gaps(NamedTuple):
+class PaperGaps(NamedTuple):
     """The slack of each relaxation, summed over the journey, as a share of a total."""
 
     time: float
@@ -28,9 +28,9 @@ class Gaps(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Plan:
-    problem: Problem
-    x: Variables[Floats]
+class PaperPlan:
+    problem: PaperProblem
+    x: PaperVariables[Floats]
     accurate: bool
     """Whether the solver met its tolerance."""
 
@@ -66,7 +66,7 @@ class Plan:
         return np.array(temperatures)
 
     @property
-    def gaps(self) -> Gaps:
+    def gaps(self) -> PaperGaps:
         x, problem, train = self.x, self.problem, self.problem.train
         lengths, z = problem.intervals.lengths_m, x.speed_squared[:-1]
         given, taken = np.maximum(x.battery, 0), np.minimum(x.battery, 0)
@@ -77,7 +77,7 @@ class Plan:
         def share(slack: Floats, total: Floats) -> float:
             return float(np.maximum(slack, 0) @ lengths) / max(float(total @ lengths), 1.0)
 
-        return Gaps(
+        return PaperGaps(
             time=share(x.pace - 1 / x.speed, x.pace),
             speed=share(z - x.speed**2, z),
             link=share(x.fuel_cell + x.battery - self.motor_electricity_n - loads, supplied),

@@ -26,7 +26,7 @@ class Resistance(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Problem:
+class PaperProblem:
     train: Train
     intervals: Intervals
     resistance: Resistance
@@ -50,7 +50,7 @@ class Problem:
     """A rough speed at each node. It only scales the problem, and does not move its optimum."""
 
 
-def pose(briefing: Briefing, start: State, ambient_c: float) -> Problem:
+def pose(briefing: Briefing, start: State, ambient_c: float) -> PaperProblem:
     """The journey from `start`. Its last stop must have a due time."""
     train, track = briefing.train, Track(briefing.route, briefing.train)
     ahead = briefing.stops[start.next_stop + (start.dwell_left_s is not None) :]
@@ -68,7 +68,7 @@ def pose(briefing: Briefing, start: State, ambient_c: float) -> Problem:
     alpha, beta = fit_battery(train.battery)
     grip_n = train.adhesion * train.weight_n
     driven_n = grip_n * train.driven_share
-    return Problem(
+    return PaperProblem(
         train=train,
         intervals=intervals,
         resistance=_resistance(train, track, intervals),

@@ -7,9 +7,9 @@ import numpy as np
 
 from ...common.errors import SolverError
 from .constraints import MODELS, hydrogen
-from .plan import Plan
-from .problem import Problem
-from .variables import Variables, units_of
+from .plan import PaperPlan
+from .problem import PaperProblem
+from .variables import PaperVariables, units_of
 
 SETTINGS = {
     # Every row and column is scaled already, and scaling them again takes more iterations.
@@ -20,10 +20,10 @@ SETTINGS = {
 }
 
 
-def solve(problem: Problem) -> Plan | None:
+def solve(problem: PaperProblem) -> PaperPlan | None:
     """The optimum, or None if the problem is infeasible."""
     units = units_of(problem)
-    x = Variables(*(cp.multiply(unit, cp.Variable(len(unit))) for unit in units))
+    x = PaperVariables(*(cp.multiply(unit, cp.Variable(len(unit))) for unit in units))
     constraints = [constraint for model in MODELS for constraint in model(x, problem, units)]
     convex = cp.Problem(cp.Minimize(hydrogen(x, problem, units)), constraints)
     try:
@@ -36,8 +36,8 @@ def solve(problem: Problem) -> Plan | None:
         return None
     if convex.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
         raise _failure(f"did not converge ({convex.status})")
-    values = Variables(*(np.asarray(variable.value) for variable in x))
-    return Plan(problem, values, accurate=convex.status == cp.OPTIMAL)
+    values = PaperVariables(*(np.asarray(variable.value) for variable in x))
+    return PaperPlan(problem, values, accurate=convex.status == cp.OPTIMAL)
 
 
 def _failure(cause: str) -> SolverError:

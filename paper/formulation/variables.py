@@ -5,7 +5,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from ...common.units import KILO, Floats
-from .problem import Problem
+from .problem import PaperProblem
 
 T = TypeVar("T")
 
@@ -13,7 +13,7 @@ _CHARGE_UNIT_S = 10.0
 _LOST_SHARE = 0.01
 
 
-class Variables(NamedTuple, Generic[T]):
+class PaperVariables(NamedTuple, Generic[T]):
     """In SI. The three states have a value at each node, and the rest one in each interval.
 
     A force other than the first two is an energy per metre: times the speed, it is a power.
@@ -47,7 +47,7 @@ class Variables(NamedTuple, Generic[T]):
     """F_chr, which is negative."""
 
 
-def units_of(problem: Problem) -> Variables[Floats]:
+def units_of(problem: PaperProblem) -> PaperVariables[Floats]:
     """The size to expect of each variable, interval by interval.
 
     From a platform to full speed z changes by a factor of hundreds, and λ_v and the energies per
@@ -58,7 +58,7 @@ def units_of(problem: Problem) -> Variables[Floats]:
     power_w = train.fuel_cell.max_kw * KILO / 2
     supply = power_w / speed
     traction = np.full_like(speed, train.motor.force_kn * KILO / 2)
-    return Variables(
+    return PaperVariables(
         speed_squared=problem.typical_mps**2,
         charge=nodes * problem.beta * power_w * _CHARGE_UNIT_S,
         warming=nodes,

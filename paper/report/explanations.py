@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from ...report.parts.wording import number
 from ..reproduction.records import (
     FORMULATIONS,
-    Case,
     Day,
     Method,
-    Outcome,
+    PaperCase,
+    PaperOutcome,
     StudySummary,
     by_case,
     percent_over,
@@ -24,7 +24,7 @@ def evidence_of(summary: StudySummary) -> list[tuple[str, str, list[str]]]:
     evidence, outcomes = summary.evidence, by_case(summary.outcomes)
     rises = evidence.marginal_rise_percent
     constant = " and ".join(
-        f"{signed(percent, 2)}% at {celsius(outcomes[Case('energy', day)].ambient_c)}"
+        f"{signed(percent, 2)}% at {celsius(outcomes[PaperCase('energy', day)].ambient_c)}"
         for day, percent in evidence.constant_efficiency_cost_percent.items()
     )
     return [
@@ -56,20 +56,20 @@ def evidence_of(summary: StudySummary) -> list[tuple[str, str, list[str]]]:
     ]
 
 
-def _heat_on_the_cold_day(outcomes: dict[Case, Outcome]) -> Iterator[str]:
+def _heat_on_the_cold_day(outcomes: dict[PaperCase, PaperOutcome]) -> Iterator[str]:
     for form in FORMULATIONS:
-        cold = outcomes[Case(form, "cold")]
+        cold = outcomes[PaperCase(form, "cold")]
         yield (
             f"{FORMS[form]}, {celsius(cold.ambient_c)}: {signed(cold.heat_made_kwh, 1)} kWh of "
             f"heat, and a peak of {signed(cold.max_battery_c, 1)} °C."
         )
 
 
-def _costs(outcomes: dict[Case, Outcome]) -> Iterator[str]:
+def _costs(outcomes: dict[PaperCase, PaperOutcome]) -> Iterator[str]:
     for form in FORMULATIONS:
-        cold = outcomes[Case(form, "cold")]
+        cold = outcomes[PaperCase(form, "cold")]
         for day in _WARM_DAYS:
-            warm = outcomes[Case(form, day)]
+            warm = outcomes[PaperCase(form, day)]
             total = percent_over(warm.hydrogen_kg, cold.hydrogen_kg)
             chiller = 100 * (warm.chiller_hydrogen_kg - cold.chiller_hydrogen_kg) / cold.hydrogen_kg
             yield (
@@ -78,11 +78,11 @@ def _costs(outcomes: dict[Case, Outcome]) -> Iterator[str]:
             )
 
 
-def _savings(outcomes: dict[Case, Outcome]) -> Iterator[str]:
+def _savings(outcomes: dict[PaperCase, PaperOutcome]) -> Iterator[str]:
     for form in FORMULATIONS:
-        concurrent_kg = outcomes[Case(form, "hot")].hydrogen_kg
+        concurrent_kg = outcomes[PaperCase(form, "hot")].hydrogen_kg
         for method in _SEQUENTIAL:
-            if x := outcomes.get(Case(form, "hot", method)):
+            if x := outcomes.get(PaperCase(form, "hot", method)):
                 yield (
                     f"{FORMS[form]}: {signed(-percent_over(concurrent_kg, x.hydrogen_kg), 2)}% "
                     f"against a thermostat at {number(x.thermostat_c, 1)} °C and a battery of "

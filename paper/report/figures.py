@@ -12,7 +12,7 @@ from ...report.parts.axis import MINUTE_S
 from ...report.parts.style import BLUE, GREEN, GREY, ORANGE, RED, WIDTH_IN
 from ...scenarios.nominal.timetable import Stop
 from ...simulation.records.run import Formulation, Table
-from ..reproduction.records import FORMULATIONS, Case, Day, Method, StudyRecord
+from ..reproduction.records import FORMULATIONS, Day, Method, PaperCase, StudyRecord
 from ..reproduction.sequential_baseline import cop_in
 from .tables import FORMS, METHODS, celsius
 
@@ -32,7 +32,7 @@ def temperatures(study: StudyRecord) -> Figure:
     figure, columns = _grid({"Battery (°C)": 3.0}, "Time (min)")
     for formulation, (panel,) in columns:
         for day, colour in _DAY_COLOURS.items():
-            trace = study.traces[Case(formulation, day)]
+            trace = study.traces[PaperCase(formulation, day)]
             label = f"Air at {celsius(study.scenarios[day].weather.ambient_at(0.0))}"
             panel.plot(trace["time_s"] / MINUTE_S, trace["battery_c"], color=colour, label=label)
         _limit(panel, study)
@@ -53,7 +53,7 @@ def cooling_by_method(study: StudyRecord) -> Figure:
 
 
 def leg_of(study: StudyRecord) -> tuple[Stop, Stop]:
-    trace, stops = study.traces[Case("paper", "hot")], study.scenarios["hot"].stops
+    trace, stops = study.traces[PaperCase("paper", "hot")], study.scenarios["hot"].stops
     time_s = min(_LEG_AT_S, trace["time_s"][-1] / 3)
     position_m = np.interp(time_s, trace["time_s"], trace["position_m"])
     ahead = next(i for i, stop in enumerate(stops) if stop.position_m > position_m)
@@ -86,7 +86,7 @@ def battery_use(study: StudyRecord) -> Figure:
 def _hot_journeys(study: StudyRecord, form: Formulation) -> Iterator[tuple[Table, str, str]]:
     """The concurrent one comes last, so that it is drawn on top."""
     for method, colour in reversed(_METHOD_COLOURS.items()):
-        if trace := study.traces.get(Case(form, "hot", method)):
+        if trace := study.traces.get(PaperCase(form, "hot", method)):
             yield trace, colour, METHODS[method]
 
 

@@ -1,6 +1,6 @@
 """What the report of `hydrail paper` holds."""
 
-from ...report.parts.html import Section, filled
+from ...report.parts.html import PageSection, filled
 from ...report.parts.scores import journey_line
 from ...report.parts.style import house_style
 from ..reproduction.records import FORMULATIONS, StudyRecord
@@ -25,29 +25,29 @@ def paper_html(study: StudyRecord) -> str:
         )
 
 
-def _sections(study: StudyRecord) -> list[Section]:
+def _sections(study: StudyRecord) -> list[PageSection]:
     hot = celsius(study.scenarios["hot"].weather.ambient_at(0.0))
     origin, goal = leg_of(study)
     return [
-        Section(
+        PageSection(
             "Battery temperature on three days",
             "By the concurrent method, which plans speed, power split and cooling together.",
             temperatures(study),
         ),
-        Section(
+        PageSection(
             f"Cooling by each method at {hot}",
             "The sequential method plans speed and power split with no heed of heat. With a "
             "thermostat only, it cools from the limit and follows that plan regardless. Derated, "
             "it cools as early, and lowers the battery’s rating as far, as the limit needs.",
             cooling_by_method(study),
         ),
-        Section(
+        PageSection(
             f"Battery use between two stations at {hot}",
             f"From {origin.name} to {goal.name}, with the dwell there. Charge and temperature "
             "count from the departure. Where two methods share a plan, one line hides the other.",
             battery_use(study),
         ),
-        Section(
+        PageSection(
             "Every journey",
             "All arrive on time with their charge restored. Hydrogen is by the formulation’s own "
             "fits, and then by the train’s maps. Derated hard is a battery held to the power whose "

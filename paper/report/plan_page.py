@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ...report.parts.html import Grid, Row, Section, render
+from ...report.parts.html import PageRow, PageSection, PageTable, render
 from ...report.parts.scores import Score
 from ...report.parts.style import house_style
 from ...report.parts.wording import number
@@ -32,7 +32,7 @@ def paper_plan_html(plan: PlanRecord, summary: PaperPlanSummary) -> str:
         )
 
 
-def _relaxations(summary: PaperPlanSummary) -> Section:
+def _relaxations(summary: PaperPlanSummary) -> PageSection:
     binding = (
         ("Time: 1 ≤ v λv", "time passes with no slower running", summary.time_gap),
         ("Speed: v² ≤ z", "v is below √z", summary.speed_gap),
@@ -43,11 +43,13 @@ def _relaxations(summary: PaperPlanSummary) -> Section:
         ("Recharge: Fchr ≤ Fbatt", "heat is overstated", summary.recharge_gap),
         ("Discharge: Fbatt ≤ Fdis", "heat is overstated", summary.discharge_gap),
     )
-    rows = [Row((*words, f"{gap:.1e}"), alert=gap > TIGHT_GAP) for *words, gap in binding]
-    rows += [Row((*words, f"{gap:.1e}")) for *words, gap in harmless]
+    rows = [PageRow((*words, f"{gap:.1e}"), alert=gap > TIGHT_GAP) for *words, gap in binding]
+    rows += [PageRow((*words, f"{gap:.1e}")) for *words, gap in harmless]
     note = (
         "A gap is a relaxation’s slack over the journey, as a share of a total; 0 is tight. The "
         "last two are tight only where the temperature limit costs hydrogen. The temperature "
         "drawn above is free of their slack, so the widest gap is that of the first four."
     )
-    return Section("Relaxations", note, table=Grid(("Relaxation", "Slack means", "Gap"), rows))
+    return PageSection(
+        "Relaxations", note, table=PageTable(("Relaxation", "Slack means", "Gap"), rows)
+    )

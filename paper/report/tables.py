@@ -2,7 +2,7 @@
 
 from textwrap import fill
 
-from ...report.parts.html import Grid, Row
+from ...report.parts.html import PageRow, PageTable
 from ...report.parts.wording import NO_VALUE, aligned, number
 from ..reproduction.records import (
     AT_THE_LIMIT_K,
@@ -10,7 +10,7 @@ from ..reproduction.records import (
     Claim,
     Finding,
     Method,
-    Outcome,
+    PaperOutcome,
     StudySummary,
 )
 
@@ -54,7 +54,7 @@ def celsius(value: float) -> str:
     return f"{value:g} °C".replace("-", "−")
 
 
-def outcomes_grid(summary: StudySummary) -> Grid:
+def outcomes_grid(summary: StudySummary) -> PageTable:
     headings = (
         "Journey",
         "Hydrogen (kg)",
@@ -65,7 +65,9 @@ def outcomes_grid(summary: StudySummary) -> Grid:
         "Rating (kW)",
         "Gap",
     )
-    return Grid(headings, [_outcome_row(outcome, summary.limit_c) for outcome in summary.outcomes])
+    return PageTable(
+        headings, [_outcome_row(outcome, summary.limit_c) for outcome in summary.outcomes]
+    )
 
 
 def _claim_cells(claim: Claim) -> tuple[str, ...]:
@@ -74,7 +76,7 @@ def _claim_cells(claim: Claim) -> tuple[str, ...]:
     return claim.statement, claim.claimed, *cells
 
 
-def _outcome_row(x: Outcome, limit_c: float) -> Row:
+def _outcome_row(x: PaperOutcome, limit_c: float) -> PageRow:
     cells = (
         f"{FORMS[x.formulation]}, {celsius(x.ambient_c)}, {METHODS[x.method].lower()}",
         number(x.hydrogen_kg, 3),
@@ -86,4 +88,4 @@ def _outcome_row(x: Outcome, limit_c: float) -> Row:
         f"{x.relaxation_gap:.0e}",
     )
     overheats = x.max_battery_c > limit_c + AT_THE_LIMIT_K
-    return Row(cells, strong=x.method == "concurrent", alert=overheats)
+    return PageRow(cells, strong=x.method == "concurrent", alert=overheats)

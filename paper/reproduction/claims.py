@@ -9,12 +9,12 @@ from .records import (
     AT_THE_LIMIT_K,
     DAYS,
     FORMULATIONS,
-    Case,
     Claim,
     Day,
     Finding,
     Method,
-    Outcome,
+    PaperCase,
+    PaperOutcome,
     Verdict,
     percent_over,
 )
@@ -36,13 +36,15 @@ def judge_figure(percent: float, printed: str) -> Verdict:
     return "direction only" if percent >= _LEAST_PERCENT else "does not hold"
 
 
-def judge_claims(outcomes: Mapping[Case, Outcome], limit_c: float) -> tuple[Claim, ...]:
+def judge_claims(outcomes: Mapping[PaperCase, PaperOutcome], limit_c: float) -> tuple[Claim, ...]:
     found, claims = _Findings(outcomes, limit_c), []
 
     def claim(
         key: str, day: Day, words: str, unit: Literal["%", "°C", "kWh"], claimed: str, judge: Judge
     ) -> None:
-        statement = f"At {outcomes[Case('paper', day)].ambient_c:g} °C, {words}".replace(" -", " −")
+        statement = f"At {outcomes[PaperCase('paper', day)].ambient_c:g} °C, {words}".replace(
+            " -", " −"
+        )
         findings = {formulation: judge(formulation) for formulation in FORMULATIONS}
         claims.append(
             Claim(key=key, statement=statement, unit=unit, claimed=claimed, findings=findings)
@@ -69,44 +71,44 @@ def judge_claims(outcomes: Mapping[Case, Outcome], limit_c: float) -> tuple[Clai
 
 
 class _Findings:
-    def __init__(self, outcomes: Mapping[Case, Outcome], limit_c: float) -> None:
+    def __init__(self, outcomes: Mapping[PaperCase, PaperOutcome], limit_c: float) -> None:
         self._outcomes, self._limit_c = outcomes, limit_c
 
     def no_cooling(self, formulation: Formulation) -> Finding:
-        removed_kwh = self._outcomes[Case(formulation, "cold")].heat_removed_kwh
+        removed_kwh = self._outcomes[PaperCase(formulation, "cold")].heat_removed_kwh
         return _whether(removed_kwh, removed_kwh < _LEAST_KWH)
 
     def stays_cool(self, formulation: Formulation) -> Finding:
-        peak_c = self._outcomes[Case(formulation, "cold")].max_battery_c
+        peak_c = self._outcomes[PaperCase(formulation, "cold")].max_battery_c
         return _whether(peak_c, peak_c < self._limit_c - AT_THE_LIMIT_K)
 
     def cooling(self, day: Day, formulation: Formulation) -> Finding:
-        removed_kwh = self._outcomes[Case(formulation, day)].heat_removed_kwh
+        removed_kwh = self._outcomes[PaperCase(formulation, day)].heat_removed_kwh
         return _whether(removed_kwh, removed_kwh >= _LEAST_KWH)
 
     def cost(self, day: Day, printed: str, formulation: Formulation) -> Finding:
-        warm, cold = (self._outcomes[Case(formulation, each)] for each in (day, "cold"))
+        warm, cold = (self._outcomes[PaperCase(formulation, each)] for each in (day, "cold"))
         percent = percent_over(warm.hydrogen_kg, cold.hydrogen_kg)
         return Finding(percent, judge_figure(percent, printed))
 
     def saving(self, day: Day, method: Method, printed: str, formulation: Formulation) -> Finding:
-        sequential = self._outcomes.get(Case(formulation, day, method))
+        sequential = self._outcomes.get(PaperCase(formulation, day, method))
         if sequential is None:
             return Finding(None, "not measured")
-        concurrent = self._outcomes[Case(formulation, day)]
+        concurrent = self._outcomes[PaperCase(formulation, day)]
         percent = -percent_over(concurrent.hydrogen_kg, sequential.hydrogen_kg)
         return Finding(percent, judge_figure(percent, printed), self._overheats(sequential))
 
     def less(self, key: str, formulation: Formulation) -> Finding:
-        sequential = self._outcomes[Case(formulation, "hot", "thermostat")]
-        kwh = getattr(sequential, key) - getattr(self._outcomes[Case(formulation, "hot")], key)
+        sequential = self._outcomes[PaperCase(formulation, "hot", "thermostat")]
+        kwh = getattr(sequential, key) - getattr(self._outcomes[PaperCase(formulation, "hot")], key)
         return _whether(kwh, kwh >= _LEAST_KWH, self._overheats(sequential))
 
     def tight(self, formulation: Formulation) -> Finding:
-        gap = max(self._outcomes[Case(formulation, day)].relaxation_gap for day in DAYS)
+        gap = max(self._outcomes[PaperCase(formulation, day)].relaxation_gap for day in DAYS)
         return _whether(gap, gap < TIGHT_GAP)
 
-    def _overheats(self, outcome: Outcome) -> bool:
+    def _overheats(self, outcome: PaperOutcome) -> bool:
         return outcome.max_battery_c > self._limit_c + AT_THE_LIMIT_K
 
 

@@ -24,14 +24,14 @@ AT_THE_LIMIT_K = 0.05
 """A temperature this close to the limit is at it."""
 
 
-class Case(NamedTuple):
+class PaperCase(NamedTuple):
     formulation: Formulation
     day: Day
     method: Method = "concurrent"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Outcome:
+class PaperOutcome:
     """One journey of the reproduction."""
 
     formulation: Formulation
@@ -93,7 +93,7 @@ class StudySummary:
     """False if the solver stopped short of its tolerance on a plan in the paper's form."""
     limit_c: float
     claims: tuple[Claim, ...]
-    outcomes: tuple[Outcome, ...]
+    outcomes: tuple[PaperOutcome, ...]
     evidence: Evidence
     wall_s: float
 
@@ -102,12 +102,12 @@ class StudySummary:
 class StudyRecord:
     scenarios: Mapping[Day, Scenario]
     summary: StudySummary
-    traces: Mapping[Case, Table]
+    traces: Mapping[PaperCase, Table]
     """In the columns of a plan's trace. A derated journey that has no plan is left out."""
 
 
-def by_case(outcomes: tuple[Outcome, ...]) -> dict[Case, Outcome]:
-    return {Case(x.formulation, x.day, x.method): x for x in outcomes}
+def by_case(outcomes: tuple[PaperOutcome, ...]) -> dict[PaperCase, PaperOutcome]:
+    return {PaperCase(x.formulation, x.day, x.method): x for x in outcomes}
 
 
 def percent_over(value: float, base: float) -> float:

@@ -18,15 +18,15 @@ from .claims import judge_claims
 from .records import (
     DAYS,
     FORMULATIONS,
-    Case,
     Day,
     Evidence,
-    Outcome,
+    PaperCase,
+    PaperOutcome,
     StudyRecord,
     StudySummary,
     percent_over,
 )
-from .sequential_baseline import Operated, Sequential, cop_in, hydrogen_for_kg
+from .sequential_baseline import Operated, SequentialMethod, cop_in, hydrogen_for_kg
 
 Days = Mapping[Day, Scenario]
 Progress = Callable[[str], None]
@@ -52,34 +52,34 @@ def run_study(days: Days, progress: Progress = lambda _: None) -> StudyRecord:
         limit_c=limit_c,
         claims=judge_claims(outcomes, limit_c),
         outcomes=tuple(outcomes.values()),
-        evidence=_evidence(days, outcomes[Case("paper", "hot")]),
+        evidence=_evidence(days, outcomes[PaperCase("paper", "hot")]),
         wall_s=perf_counter() - started,
     )
     traces = {case: journey.trace for case, journey in journeys.items()}
     return StudyRecord(scenarios=days, summary=summary, traces=traces)
 
 
-def _journeys(days: Days, progress: Progress) -> Iterator[tuple[Case, Operated]]:
+def _journeys(days: Days, progress: Progress) -> Iterator[tuple[PaperCase, Operated]]:
     for formulation in FORMULATIONS:
         for day, scenario in days.items():
             progress(f"Planning the {day} day in the {formulation} formulation")
             plan = plan_journey(scenario, formulation)
-            yield Case(formulation, day), Operated(plan, plan.trace)
+            yield PaperCase(formulation, day), Operated(plan, plan.trace)
             if day == "cold":
                 continue
-            sequential = Sequential(scenario, formulation)
-            yield Case(formulation, day, "thermostat"), sequential.thermostat_only()
+            sequential = SequentialMethod(scenario, formulation)
+            yield PaperCase(formulation, day, "thermostat"), sequential.thermostat_only()
             if derated := sequential.derated():
-                yield Case(formulation, day, "derated"), derated
+                yield PaperCase(formulation, day, "derated"), derated
             if day == "hot" and (derated := sequential.derated_hard()):
-                yield Case(formulation, day, "derated-hard"), derated
+                yield PaperCase(formulation, day, "derated-hard"), derated
 
 
-def _outcome(case: Case, journey: Operated, scenario: Scenario) -> Outcome:
+def _outcome(case: PaperCase, journey: Operated, scenario: Scenario) -> PaperOutcome:
     trace, durations_s = journey.trace, np.diff(journey.trace["time_s"])
     chiller_j = KILO * float(np.maximum(trace["cooling_kw"][:-1], 0) @ durations_s)
     throughput_j = KILO * float(np.abs(trace["battery_kw"][:-1]) @ durations_s)
-    return Outcome(
+    return PaperOutcome(
         formulation=case.formulation,
         day=case.day,
         method=case.method,
@@ -98,7 +98,7 @@ def _outcome(case: Case, journey: Operated, scenario: Scenario) -> Outcome:
     )
 
 
-def _evidence(days: Days, hot: Outcome) -> Evidence:
+def _evidence(days: Days, hot: PaperOutcome) -> Evidence:
     cooling = days["hot"].train.cooling
     flat_out_j = cooling.max_kw * KILO / cooling.cop * hot.journey_time_s
     constant = {"train.fuel_cell.efficiency": _CONSTANT_EFFICIENCY}

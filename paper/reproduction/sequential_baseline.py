@@ -8,7 +8,7 @@ import numpy as np
 
 from ...common.errors import InputError
 from ...common.units import HYDROGEN_J_PER_KG, KILO, Floats
-from ...controller.planner.whole_journey import Journey
+from ...controller.planner.whole_journey import WholeJourneyPlanner
 from ...controller.state import Conditions
 from ...scenarios.loading import with_overrides
 from ...scenarios.scenario import Scenario
@@ -38,7 +38,7 @@ class Operated:
         return self.plan.scenario.train.battery.power_kw
 
 
-class Sequential:
+class SequentialMethod:
     """Every journey arrives on time with its charge restored, so none needs a correction."""
 
     def __init__(self, scenario: Scenario, formulation: Formulation) -> None:
@@ -117,7 +117,9 @@ class Sequential:
             return Conditions.nominal(scenario.train, self._ambient_c, cooled_c)
 
         started, start = perf_counter(), replace(start_of(scenario), tank_kg=math.inf)
-        return record_of(Journey(brief(scenario), start, outlook).best_plan(), scenario, started)
+        return record_of(
+            WholeJourneyPlanner(brief(scenario), start, outlook).best_plan(), scenario, started
+        )
 
     def _cooled(self, plan: PlanRecord, thermostat_c: float) -> Operated:
         """The chiller removes whatever heat it can above the set point. The fuel cell feeds it."""

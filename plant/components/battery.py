@@ -42,7 +42,7 @@ _DERATE_FROM_K = 2.0
 _DERATE_TO_K = 5.0
 
 
-class Battery:
+class TrueBattery:
     """For one step the circuit is a source behind a resistance, which `respond` works out."""
 
     __slots__ = (

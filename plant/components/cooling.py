@@ -9,7 +9,7 @@ _EVAPORATOR_C = 0.0
 _FADE_K = 5.0
 
 
-class Cooling:
+class TrueCooling:
     """A lagged removal of heat, paid for in electricity through the coefficient of performance."""
 
     __slots__ = (

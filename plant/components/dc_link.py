@@ -1,16 +1,16 @@
 """The DC link, where the battery closes the balance of power."""
 
-from .battery import Battery
-from .cooling import Cooling
-from .fuel_cell import FuelCell
-from .motor import Motor
+from .battery import TrueBattery
+from .cooling import TrueCooling
+from .fuel_cell import TrueFuelCell
+from .motor import TrueMotor
 from .protection import InterventionLog
 
 # A controller that asks for exactly the battery's limit must not be blamed for rounding.
 _ROUNDING_W = 1e-3
 
 
-class Link:
+class DcLink:
     """Balances supply and load, and cuts one of them when the battery cannot."""
 
     __slots__ = (
@@ -26,10 +26,10 @@ class Link:
 
     def __init__(
         self,
-        motor: Motor,
-        cooling: Cooling,
-        fuel_cell: FuelCell,
-        battery: Battery,
+        motor: TrueMotor,
+        cooling: TrueCooling,
+        fuel_cell: TrueFuelCell,
+        battery: TrueBattery,
         auxiliary_w: float,
         log: InterventionLog,
     ) -> None:

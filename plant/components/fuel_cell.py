@@ -13,7 +13,7 @@ _DERATE_SPAN_K = 10.0  # from full power at `max_c` to none
 _SHUT_RADIATOR_SHARE = 0.02  # what the stack loses with its thermostat shut
 
 
-class FuelCell:
+class TrueFuelCell:
     """A ramped source of power, whose efficiency and greatest power follow its temperature."""
 
     __slots__ = (

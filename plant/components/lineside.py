@@ -10,7 +10,7 @@ from ...scenarios.nominal.track import Restriction, Track
 from ...scenarios.nominal.train import Train
 from ...signals import CYCLE_S
 from .brake import Brake
-from .motion import Motion
+from .motion import TrueMotion
 
 REACTION_S = 1.5
 """The time that a controller is allowed to act on an announcement. Assumed."""
@@ -23,7 +23,7 @@ class Envelope:
     did at the announcement. It has the true mass, adhesion, gradient and wind.
     """
 
-    def __init__(self, train: Train, motion: Motion, brake: Brake) -> None:
+    def __init__(self, train: Train, motion: TrueMotion, brake: Brake) -> None:
         self._motion = motion
         self._brake = brake
         self._age_s = 0.0
@@ -59,7 +59,7 @@ class Envelope:
 class Lineside:
     """Each order in force, with the envelope of what the train could have done about it."""
 
-    def __init__(self, route: Route, train: Train, motion: Motion, brake: Brake) -> None:
+    def __init__(self, route: Route, train: Train, motion: TrueMotion, brake: Brake) -> None:
         self._route = route
         self._train = train
         self._motion = motion

@@ -7,7 +7,7 @@ from ...scenarios.nominal.track import Track
 from ...scenarios.nominal.train import Train
 
 
-class Motion:
+class TrueMotion:
     """Newton's law with every resistance and the gradient. The train never rolls back."""
 
     __slots__ = (

@@ -5,7 +5,7 @@ from ...scenarios.nominal.train import Train
 from .actuators import Lag, output_for_power
 
 
-class Motor:
+class TrueMotor:
     """A lagged force, within the limits of force, power, regeneration and adhesion."""
 
     __slots__ = (

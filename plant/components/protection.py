@@ -9,7 +9,7 @@ from ...common.units import KMH
 from ..clock import TICKS_PER_S, ticks
 from ..records import Intervention
 from .lineside import Lineside
-from .motion import Motion
+from .motion import TrueMotion
 
 # Both assumed.
 _TRIP_MARGIN_MPS = 5 * KMH
@@ -34,7 +34,7 @@ class InterventionLog:
 
     __slots__ = ("_env", "_last_acted", "_motion", "entries")
 
-    def __init__(self, env: Environment, motion: Motion) -> None:
+    def __init__(self, env: Environment, motion: TrueMotion) -> None:
         self._env = env
         self._motion = motion
         self._last_acted: dict[Cause, float] = {}
@@ -55,7 +55,7 @@ class InterventionLog:
         self._last_acted[cause] = now
 
 
-class Trip:
+class EmergencyBrake:
     """The emergency brake: for overspeed until under the limit, and for a signal until at rest."""
 
     __slots__ = (
@@ -69,7 +69,7 @@ class Trip:
         "tripped",
     )
 
-    def __init__(self, lineside: Lineside, motion: Motion, log: InterventionLog) -> None:
+    def __init__(self, lineside: Lineside, motion: TrueMotion, log: InterventionLog) -> None:
         self._lineside = lineside
         self._motion = motion
         self._log = log

@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from ...simulation.comparison.record import ComparisonRecord
-from ..parts.html import Section, filled
+from ..parts.html import PageSection, filled
 from ..parts.scores import journey_line
 from ..parts.style import house_style
 from .figures import colours_of, overlay
@@ -24,19 +24,19 @@ def comparison_html(record: ComparisonRecord) -> str:
         )
 
 
-def _sections(record: ComparisonRecord) -> list[Section]:
+def _sections(record: ComparisonRecord) -> list[PageSection]:
     return [
-        Section(
+        PageSection(
             "Speed",
             "The upright lines are stations, and the dotted line is the speed limit.",
             overlay(Figure(), record, {"speed_kmh": 3.4}),
         ),
-        Section(
+        PageSection(
             "Battery",
             "Its charge and its temperature. The dotted line, if it is near, is the limit.",
             overlay(Figure(), record, {"soc": 1.9, "battery_c": 1.9}, over_time=True),
         ),
-        Section(
+        PageSection(
             "Hydrogen",
             "As used so far, with no correction for charge or time.",
             overlay(Figure(), record, {"hydrogen_kg": 2.6}),

@@ -36,7 +36,7 @@ _MW_PER_KW = 1e-3
 
 
 @dataclass(frozen=True, slots=True)
-class Line:
+class ComparisonRow:
     entry: Entry
     cells: tuple[str, ...]
     """One for each heading."""
@@ -44,7 +44,7 @@ class Line:
     remark: str | None
 
 
-def lines_of(record: ComparisonRecord) -> list[Line]:
+def lines_of(record: ComparisonRecord) -> list[ComparisonRow]:
     return [_line(entry, record.runs.get(entry.controller)) for entry in record.summary.entries]
 
 
@@ -77,10 +77,10 @@ def describe_comparison(record: ComparisonRecord) -> str:
     return "\n\n".join(filter(None, blocks))
 
 
-def _line(entry: Entry, run: RunRecord | None) -> Line:
+def _line(entry: Entry, run: RunRecord | None) -> ComparisonRow:
     if not entry.completed:
         verdict = "no plan" if entry.controller in (HINDSIGHT, WITH_MARGINS) else "not finished"
-        return Line(entry, (NO_VALUE,) * len(HEADINGS), verdict, entry.failure)
+        return ComparisonRow(entry, (NO_VALUE,) * len(HEADINGS), verdict, entry.failure)
     cells = (
         number(entry.hydrogen_kg, 3),
         number(entry.hydrogen_compared_kg, 3),
@@ -94,7 +94,7 @@ def _line(entry: Entry, run: RunRecord | None) -> Line:
         number(entry.rms_jerk_mps3, 3),
     )
     remark = "; ".join(filter(None, [entry.gave_up, _LOWER_BOUND * bool(entry.lower_bound_only)]))
-    return Line(entry, cells, _broken_limits(run) if run else "", remark or None)
+    return ComparisonRow(entry, cells, _broken_limits(run) if run else "", remark or None)
 
 
 def _broken_limits(run: RunRecord) -> str:

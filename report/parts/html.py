@@ -23,7 +23,7 @@ _RUN_FILES = (
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class PageRow:
     cells: Sequence[str]
     """The first names the row, and the rest are set flush right."""
     strong: bool = False
@@ -31,9 +31,9 @@ class Row:
 
 
 @dataclass(frozen=True, slots=True)
-class Grid:
+class PageTable:
     headings: Sequence[str]
-    rows: Sequence[Row]
+    rows: Sequence[PageRow]
     words: Collection[int] = ()
     """The columns of prose, which are set flush left and may wrap."""
     dense: bool = False
@@ -41,11 +41,11 @@ class Grid:
 
 
 @dataclass(frozen=True, slots=True)
-class Section:
+class PageSection:
     title: str
     note: str
     figure: "Figure | None" = None
-    table: Grid | None = None
+    table: PageTable | None = None
     command: str | None = None
 
 
@@ -58,7 +58,7 @@ class Page:
     warning: str | None = None
     caution: str | None = None
     scores: Sequence[Score]
-    sections: Sequence[Section]
+    sections: Sequence[PageSection]
     files: str = _RUN_FILES
     """What the footer says of the folder."""
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 from textwrap import fill
 
 from ...common.units import KILO, KMH
-from ...scenarios.loading.referenced_files import Account
+from ...scenarios.loading.referenced_files import FileSummary
 from ...scenarios.nominal.timetable import PassingPoint, Stop
 from ...scenarios.nominal.track import Track
 from ...scenarios.readers.result import Doubt
@@ -40,7 +40,7 @@ def cautions(check: Check) -> list[str]:
     return [printable(f"Warning: {warning}") for warning in warnings if warning]
 
 
-def _account(account: Account) -> str:
+def _account(account: FileSummary) -> str:
     title = f"{account.key}: {account.file}" if account.file else "The scenario's keys"
     rows = [
         ("" if index else label, f"! {line}" if isinstance(line, Doubt) else line)

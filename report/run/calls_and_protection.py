@@ -7,13 +7,13 @@ from ...plant.records import StationCall
 from ...scenarios.nominal.timetable import Stop
 from ...simulation.records.run import PlanRecord, RunRecord, Table
 from ..parts.axis import planned_arrival_s, planned_departure_s
-from ..parts.html import Grid, Row, Section
+from ..parts.html import PageRow, PageSection, PageTable
 from ..parts.wording import NO_VALUE, clock, counted, number
 
 _MOST_INTERVENTIONS = 200
 
 
-def calls_section(run: RunRecord) -> Section:
+def calls_section(run: RunRecord) -> PageSection:
     headings = (
         "Station",
         "Distance (km)",
@@ -26,29 +26,33 @@ def calls_section(run: RunRecord) -> Section:
         "Stop error (m)",
     )
     calls = zip_longest(run.scenario.stops_ahead, run.calls)
-    return Section(
+    return PageSection(
         "Station times",
         "Times are from the start of the journey. A stop error is positive beyond the mark.",
-        table=Grid(headings, [_call(stop, call, run.first_plan) for stop, call in calls if stop]),
+        table=PageTable(
+            headings, [_call(stop, call, run.first_plan) for stop, call in calls if stop]
+        ),
     )
 
 
-def planned_calls_section(plan: PlanRecord) -> Section:
+def planned_calls_section(plan: PlanRecord) -> PageSection:
     stops = plan.scenario.stops_ahead
     rows = []
     for stop in stops:
         arrival_s = planned_arrival_s(plan.trace, stop.position_m)
         leaves_s = None if stop is stops[-1] else planned_departure_s(plan.trace, stop.position_m)
         dwell = number(_difference(leaves_s, arrival_s), 1)
-        rows.append(Row((*_timetabled(stop), clock(arrival_s), clock(leaves_s), dwell)))
+        rows.append(PageRow((*_timetabled(stop), clock(arrival_s), clock(leaves_s), dwell)))
     headings = ("Station", "Distance (km)", "Due", "Arrival", "Departure", "Dwell (s)")
     note = "Times are from the start of the journey."
-    return Section("Station times", note, table=Grid(headings, rows))
+    return PageSection("Station times", note, table=PageTable(headings, rows))
 
 
-def protection_section(run: RunRecord) -> Section:
+def protection_section(run: RunRecord) -> PageSection:
     if not run.interventions:
-        return Section("Protection", "The train’s own protection never overrode the controller.")
+        return PageSection(
+            "Protection", "The train’s own protection never overrode the controller."
+        )
     shown = run.interventions[:_MOST_INTERVENTIONS]
     note = (
         "The train’s own protection overrode the controller "
@@ -56,21 +60,23 @@ def protection_section(run: RunRecord) -> Section:
     )
     if len(shown) < len(run.interventions):
         note += f" These are the first {len(shown)}; details.json has them all."
-    rows = [Row((i.cause, clock(i.time_s), number(i.position_m / KILO, 2))) for i in shown]
-    return Section("Protection", note, table=Grid(("Cause", "Time", "Distance (km)"), rows))
+    rows = [PageRow((i.cause, clock(i.time_s), number(i.position_m / KILO, 2))) for i in shown]
+    return PageSection(
+        "Protection", note, table=PageTable(("Cause", "Time", "Distance (km)"), rows)
+    )
 
 
 def _timetabled(stop: Stop) -> tuple[str, ...]:
     return stop.name, number(stop.position_m / KILO, 2), clock(stop.arrival_s)
 
 
-def _call(stop: Stop, call: StationCall | None, plan: Table | None) -> Row:
+def _call(stop: Stop, call: StationCall | None, plan: Table | None) -> PageRow:
     planned_s = None if plan is None else planned_arrival_s(plan, stop.position_m)
     expected = (*_timetabled(stop), clock(planned_s))
     if call is None or call.arrival_s is None:
         outcome = "ran past" if call else "not reached"
-        return Row((*expected, outcome, *[NO_VALUE] * 4), alert=call is not None)
-    return Row(
+        return PageRow((*expected, outcome, *[NO_VALUE] * 4), alert=call is not None)
+    return PageRow(
         (
             *expected,
             clock(call.arrival_s),

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from ...common.units import KWH
 from ...plant.records import Ledger
-from ..parts.html import Grid, Row, Section
+from ..parts.html import PageRow, PageSection, PageTable
 from ..parts.style import BLUE, GREEN, GREY, INK, stack
 from ..parts.wording import number
 
@@ -19,7 +19,7 @@ class _Entry:
     """What is left at this point, where the others are what is taken."""
 
 
-def ledger_section(ledger: Ledger) -> Section:
+def ledger_section(ledger: Ledger) -> PageSection:
     entries = _entries(ledger)
     aside = [
         _Entry("Not accounted for", ledger.imbalance_j),
@@ -28,13 +28,13 @@ def ledger_section(ledger: Ledger) -> Section:
         _Entry("Outside the balance: extra battery heat", ledger.extra_battery_heat_j),
     ]
     rows = [_row(entry, ledger.hydrogen_j) for entry in (*entries, *aside)]
-    return Section(
+    return PageSection(
         "Energy ledger",
         "Where the hydrogen’s lower heating value went. Each term is integrated on its own, so the "
         "remainder checks the simulation. Extra battery heat is what the heat model adds to the "
         "circuit’s loss: it warms the pack, but is not drawn from it.",
         _waterfall(entries),
-        Grid(("Term", "Energy (kWh)", "Share of hydrogen (%)"), rows),
+        PageTable(("Term", "Energy (kWh)", "Share of hydrogen (%)"), rows),
     )
 
 
@@ -55,9 +55,11 @@ def _entries(ledger: Ledger) -> list[_Entry]:
     ]
 
 
-def _row(entry: _Entry, hydrogen_j: float) -> Row:
+def _row(entry: _Entry, hydrogen_j: float) -> PageRow:
     share = 100 * entry.energy_j / hydrogen_j if hydrogen_j else None
-    return Row((entry.label, number(entry.energy_j / KWH, 2), number(share, 2)), strong=entry.total)
+    return PageRow(
+        (entry.label, number(entry.energy_j / KWH, 2), number(share, 2)), strong=entry.total
+    )
 
 
 def _waterfall(entries: list[_Entry]) -> Figure:

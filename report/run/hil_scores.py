@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 
-from ...simulation.records.hil_stats import Counts, LinkSummary, Spread
+from ...simulation.records.hil_stats import LinkSummary, MessageCounts, Spread
 from ..parts.scores import Score
 from ..parts.wording import NO_VALUE, counted, number
 
@@ -48,7 +48,7 @@ def _deadlines(link: LinkSummary) -> Score:
     return Score(label, number(missed), note, alert=missed > 0)
 
 
-def _messages(label: str, counts: Counts | None) -> Score:
+def _messages(label: str, counts: MessageCounts | None) -> Score:
     if counts is None:
         return Score(label, NO_VALUE, "known only to its own program")
     note = f"{counts.accepted:,} in, and {counts.dropped:,} more dropped"

@@ -12,7 +12,7 @@ from ...common.units import Floats
 from ...simulation.records.hil_stats import LinkSummary
 from ...simulation.records.run import RunRecord, Table
 from ..parts.axis import MINUTE_S, by_time
-from ..parts.html import Grid, Row, Section
+from ..parts.html import PageRow, PageSection, PageTable
 from ..parts.style import BLUE, GREEN, GREY, RED, legend, stack
 from ..parts.wording import counted, number
 
@@ -111,16 +111,16 @@ _COUNTS = {
 }
 
 
-def link_sections(run: RunRecord) -> list[Section]:
+def link_sections(run: RunRecord) -> list[PageSection]:
     link, timing = run.summary.link, run.timing
     if link is None:
         return []
     if timing is None or not len(timing["time_s"]):
-        return [Section("Link timing", "No cycle’s timing was stored."), _messages(link)]
+        return [PageSection("Link timing", "No cycle’s timing was stored."), _messages(link)]
     return [*_timing(run, timing), _messages(link)]
 
 
-def _timing(run: RunRecord, timing: Table) -> list[Section]:
+def _timing(run: RunRecord, timing: Table) -> list[PageSection]:
     note = "Latency is the wall time from a measurement leaving to its command being accepted. "
     if "jitter_ms" in timing:
         note += "Jitter is how late the measurement left. "
@@ -134,15 +134,17 @@ def _timing(run: RunRecord, timing: Table) -> list[Section]:
     if unanswered:
         tail += " Those with no answer have no latency, and the dashed line is their share."
     return [
-        Section("Link timing", note, over_time(run, timing)),
-        Section("Timing distribution", tail, distribution(timing)),
+        PageSection("Link timing", note, over_time(run, timing)),
+        PageSection("Timing distribution", tail, distribution(timing)),
     ]
 
 
-def _messages(link: LinkSummary) -> Section:
+def _messages(link: LinkSummary) -> PageSection:
     sides = {"Plant": link.plant} | ({"Controller": link.controller} if link.controller else {})
     rows = [
-        Row((label, *(number(getattr(x, name)) for x in sides.values())), strong=name == "dropped")
+        PageRow(
+            (label, *(number(getattr(x, name)) for x in sides.values())), strong=name == "dropped"
+        )
         for name, label in _COUNTS.items()
     ]
     note = "The plant sends measurements and takes commands; the controller does the reverse."
@@ -152,4 +154,4 @@ def _messages(link: LinkSummary) -> Section:
         note += " A message lost to an injected fault is not counted by its receiver."
     if link.controller is None:
         note += " The controller’s counts are known only to its own program."
-    return Section("Link messages", note, table=Grid(("Messages", *sides), rows))
+    return PageSection("Link messages", note, table=PageTable(("Messages", *sides), rows))

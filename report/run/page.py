@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from ...simulation.records.run import PlanRecord, RunRecord, Summary
 from ..parts.axis import Record, by_distance, by_time
-from ..parts.html import Page, Section, render
+from ..parts.html import Page, PageSection, render
 from ..parts.scores import (
     has_outside_controller,
     journey_line,
@@ -64,7 +64,7 @@ def _warning(summary: Summary) -> str | None:
     return f"Requirements not met: {', '.join(failed)}" if failed else None
 
 
-def _driving_sections(run: RunRecord) -> list[Section]:
+def _driving_sections(run: RunRecord) -> list[PageSection]:
     timeline, calls = timeline_section(run), calls_section(run)
     if not has_outside_controller(run.summary):
         return [_outcome_section(run), timeline, calls, solves_section(run)]
@@ -85,30 +85,30 @@ def plan_page(plan: PlanRecord) -> Page:
     )
 
 
-def _journey_sections(record: Record) -> list[Section]:
+def _journey_sections(record: Record) -> list[PageSection]:
     distance, time = by_distance(record), by_time(record)
     heat: dict[panels.Panel, float] = {panels.battery_temperature: 1.7, panels.cooling: 0.9}
     if "stack_c" in record.trace:
         heat[panels.stack_temperature] = 1.0
     return [
-        Section(
+        PageSection(
             "Speed",
             "Against the lowest limit anywhere under the train, and the height of the line. "
             "In every figure, the upright lines are stations.",
             draw(Figure(), record, distance, {panels.speed: 2.4, panels.height: 0.9}, named=True),
         ),
-        Section(
+        PageSection(
             "Power split",
             "Electrical power at the DC link. Fuel cell and battery together meet the demand of "
             "the motors, auxiliaries and cooling; the battery charges below zero.",
             draw(Figure(), record, time, {panels.power: 2.4, panels.forces: 1.3}),
         ),
-        Section(
+        PageSection(
             "Charge",
             "The battery’s state of charge, and the hydrogen used so far.",
             draw(Figure(), record, time, {panels.charge: 1.6, panels.hydrogen: 1.1}),
         ),
-        Section(
+        PageSection(
             "Temperatures",
             "The battery is warmed by the power that passes through it, and cooled by its chiller.",
             draw(Figure(), record, time, heat),
@@ -116,9 +116,9 @@ def _journey_sections(record: Record) -> list[Section]:
     ]
 
 
-def _outcome_section(run: RunRecord) -> Section:
+def _outcome_section(run: RunRecord) -> PageSection:
     title = "Plan against outcome"
     if run.first_plan is None:
-        return Section(title, "The controller made no plan at the start.")
+        return PageSection(title, "The controller made no plan at the start.")
     note = "The plan that the controller made at the start, and what the true train then did."
-    return Section(title, note, plan_against_outcome(run, run.first_plan))
+    return PageSection(title, note, plan_against_outcome(run, run.first_plan))

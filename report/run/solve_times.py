@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from ...controller.log import Replan
 from ...simulation.records.run import RunRecord
 from ..parts.axis import MINUTE_S, by_time
-from ..parts.html import Grid, Row, Section
+from ..parts.html import PageRow, PageSection, PageTable
 from ..parts.style import BLUE, GREEN, ORANGE, PURPLE, RED, legend, stack
 from ..parts.wording import number, printable
 
@@ -17,9 +17,9 @@ _NO_SOLVER = "none"
 _MOST_VECTOR_MARKS = 2000
 
 
-def solves_section(run: RunRecord) -> Section:
+def solves_section(run: RunRecord) -> PageSection:
     if not run.replans:
-        return Section("Solve times", "The controller made no plans.")
+        return PageSection("Solve times", "The controller made no plans.")
     by_solver: dict[str, list[Replan]] = {}
     for replan in run.replans:
         by_solver.setdefault(replan.solver, []).append(replan)
@@ -32,12 +32,12 @@ def solves_section(run: RunRecord) -> Section:
         "Median iterations",
         "Median gap",
     )
-    return Section(
+    return PageSection(
         "Solve times",
         "Wall time from measurement in to plan out. A plan’s gap is the widest of its relaxations’ "
         "gaps; 0 is tight.",
         _scatter(run, by_solver),
-        Grid(headings, [_row(solver, replans) for solver, replans in by_solver.items()]),
+        PageTable(headings, [_row(solver, replans) for solver, replans in by_solver.items()]),
     )
 
 
@@ -45,7 +45,7 @@ def _name(solver: str) -> str:
     return "no new plan" if solver == _NO_SOLVER else printable(solver)
 
 
-def _row(solver: str, replans: Sequence[Replan]) -> Row:
+def _row(solver: str, replans: Sequence[Replan]) -> PageRow:
     times_ms = np.percentile([replan.wall_ms for replan in replans], [50, 99, 100])
     gap = np.median([max(r.speed_gap, r.time_gap, r.link_gap, r.charge_gap) for r in replans])
     cells = (
@@ -55,7 +55,7 @@ def _row(solver: str, replans: Sequence[Replan]) -> Row:
         number(float(np.median([replan.iterations for replan in replans]))),
         number(None) if solver == _NO_SOLVER else f"{gap:.1e}",
     )
-    return Row(cells, alert=solver == _NO_SOLVER)
+    return PageRow(cells, alert=solver == _NO_SOLVER)
 
 
 def _scatter(run: RunRecord, by_solver: dict[str, list[Replan]]) -> Figure:

@@ -10,7 +10,7 @@ import numpy as np
 from ...common.units import KILO
 from ...scenarios.actual import events
 from ...simulation.records.run import RunRecord
-from ..parts.html import Grid, Row, Section
+from ..parts.html import PageRow, PageSection, PageTable
 from ..parts.wording import clock, counted, number
 
 _TITLE = "Events and log"
@@ -25,19 +25,21 @@ class _Entry(NamedTuple):
     is_event: bool
 
 
-def timeline_section(run: RunRecord) -> Section:
+def timeline_section(run: RunRecord) -> PageSection:
     notices = list(_notices(run))[:_MOST_NOTICES]
     entries = sorted([*_events(run), *notices], key=lambda entry: entry.time_s)
     if not entries:
-        return Section(_TITLE, "There was no event, and the controller had nothing to report.")
+        return PageSection(_TITLE, "There was no event, and the controller had nothing to report.")
     note = "The scenario’s events are in bold. The other lines are the controller’s log."
     if left_out := len(run.notices) - len(notices):
         note += f" This leaves out {counted(left_out, 'line')}; details.json has them all."
     rows = [
-        Row((e.text, clock(e.time_s), number(e.position_m / KILO, 2)), strong=e.is_event)
+        PageRow((e.text, clock(e.time_s), number(e.position_m / KILO, 2)), strong=e.is_event)
         for e in entries
     ]
-    return Section(_TITLE, note, table=Grid(("What happened", "Time", "Distance (km)"), rows))
+    return PageSection(
+        _TITLE, note, table=PageTable(("What happened", "Time", "Distance (km)"), rows)
+    )
 
 
 def _events(run: RunRecord) -> Iterator[_Entry]:

@@ -16,7 +16,7 @@ class Outage(Section):
     """How long it lasts."""
 
 
-class Link(Section):
+class HilFaults(Section):
     """The link of `hydrail hil`. Each fault strikes whole messages, in both directions."""
 
     watchdog_s: Annotated[Number, Field(ge=0.1)] = 0.8

@@ -19,7 +19,7 @@ _FILES = (TRAIN_FILE, ROUTE_FILE, TIMETABLE_FILE, WEATHER_FILE)
 
 
 @dataclass(slots=True)
-class Account:
+class FileSummary:
     """What was made of one file, or of the scenario's own keys."""
 
     key: str
@@ -35,7 +35,7 @@ class Source:
 
     key: KeyPath
     reading: Reading
-    account: Account
+    account: FileSummary
     taken: list[KeyPath] = field(default_factory=list)
     """The keys that have their values from it."""
 
@@ -56,9 +56,9 @@ def read_files(values: Values, layers: Sequence[Layer]) -> dict[KeyPath, Source]
             reading = _read(key, path, select)
         except InputError as error:
             raise KeyFaultError(key, str(error)) from None
-        account = Account(dotted(key), str(path), [*reading.understood], [*reading.ignored])
+        account = FileSummary(dotted(key), str(path), [*reading.understood], [*reading.ignored])
         if tier(layers, key) < 0:  # a preset's own file, which the user need not hear of
-            account = Account("", "")
+            account = FileSummary("", "")
         sources[key] = source = Source(key, reading, account)
         _take(source, values, layers)
     return sources

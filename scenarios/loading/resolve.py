@@ -18,7 +18,14 @@ from ..scenario import Scenario
 from .align_weather import aligned
 from .bundled import PRESETS
 from .error_location import blamed
-from .referenced_files import ROUTE_FILE, TIMETABLE_FILE, WEATHER_FILE, Account, Source, read_files
+from .referenced_files import (
+    ROUTE_FILE,
+    TIMETABLE_FILE,
+    WEATHER_FILE,
+    FileSummary,
+    Source,
+    read_files,
+)
 from .reverse_and_cut import Placement, Shape, shaped
 from .round_trips import unrolled
 
@@ -48,7 +55,7 @@ class Resolution:
         self._layers = layers
         self._sources: dict[KeyPath, Source] = {}
         self._placement = Placement()
-        self._own = Account("", "")
+        self._own = FileSummary("", "")
         self._lapsed: list[KeyPath] = []
         for layer in layers:
             layer.check()
@@ -63,7 +70,7 @@ class Resolution:
         self._own.understood += map(Doubt, idle_keys(self.scenario))
 
     @property
-    def accounts(self) -> list[Account]:
+    def accounts(self) -> list[FileSummary]:
         """One for each file, and a last one for the keys if there is anything to say of them."""
         files = [source.account for source in self._sources.values() if source.account.file]
         return [*files, self._own] if self._own.understood or self._own.ignored else files

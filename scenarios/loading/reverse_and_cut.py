@@ -11,8 +11,8 @@ from ..nominal.route import Route
 from ..nominal.timetable import StationTimes, Timetable, times_at_stations
 from ..readers.result import Doubt
 from ..scenario import Scenario
-from .referenced_files import Account, Source
-from .route_with_times import Trip, seen_from_the_end
+from .referenced_files import FileSummary, Source
+from .route_with_times import RouteWithTimes, seen_from_the_end
 
 # A journey's stop this near a station is that station.
 _SAME_PLACE_M = 1.0
@@ -44,7 +44,11 @@ class Placement:
 
 
 def shaped(
-    scenario: Scenario, shape: Shape, journey: Source | None, placement: Placement, account: Account
+    scenario: Scenario,
+    shape: Shape,
+    journey: Source | None,
+    placement: Placement,
+    account: FileSummary,
 ) -> Scenario:
     """`journey` is the timetable's file. `placement` and `account` record what is done."""
     route, timetable = scenario.route, scenario.timetable
@@ -70,7 +74,7 @@ def shaped(
 
 
 def _served(
-    route: Route, timetable: Timetable, stops: Sequence[tuple[str, float]], account: Account
+    route: Route, timetable: Timetable, stops: Sequence[tuple[str, float]], account: FileSummary
 ) -> tuple[Route, Timetable, float]:
     """The part of the route that a journey covers, with only its stops, and where that starts."""
     own = {point.station for point in route.points}
@@ -112,14 +116,14 @@ def _spelt_as(route: Route, timetable: Timetable) -> Timetable:
 
 
 def _reversed(
-    route: Route, timetable: Timetable, top_speed_kmh: float, placed: bool, account: Account
+    route: Route, timetable: Timetable, top_speed_kmh: float, placed: bool, account: FileSummary
 ) -> tuple[Route, Timetable]:
     back = route.reversed(top_speed_kmh)
     account.understood.append("the route is reversed")
     if not placed and (fits(back, timetable) or not fits(route, timetable)):
         points = seen_from_the_end(timetable.passing_points, route.length_m)
         return back, timetable.model_copy(update={"passing_points": points})
-    trip = Trip.of(route, timetable)
+    trip = RouteWithTimes.of(route, timetable)
     due_s = trip.calls[-1].arrival_s or timetable.journey_time_s
     if due_s is None and trip.has_times:
         raise KeyFaultError(
@@ -155,11 +159,11 @@ def _ends(route: Route, shape: Shape) -> tuple[int, int]:
 
 
 def _cut(
-    route: Route, timetable: Timetable, first: int, last: int, account: Account
+    route: Route, timetable: Timetable, first: int, last: int, account: FileSummary
 ) -> tuple[Route, Timetable, float | None]:
     """The part between two stations, and the time of the departure from the first."""
     check_listed(route, timetable)
-    whole = Trip.of(route, timetable)
+    whole = RouteWithTimes.of(route, timetable)
     part = whole.cut(first, last)
     (origin, from_m), (terminus, to_m) = route.stations[first], route.stations[last]
     account.understood.append(
@@ -172,7 +176,7 @@ def _cut(
     return part.route, part.written_into(timetable), start_s
 
 
-def _note_untimed(route: Route, timetable: Timetable, account: Account) -> None:
+def _note_untimed(route: Route, timetable: Timetable, account: FileSummary) -> None:
     """A printed timetable leaves out the stations that its train passes."""
     _, *between, _ = times_at_stations(route, timetable)
     if names := [x.station for x in between if x == StationTimes(station=x.station)]:

@@ -8,7 +8,7 @@ from ..nominal.base import MAX_DAYS, MAX_ITEMS, MAX_LENGTH_M, MAX_STATIONS, MAX_
 from ..nominal.route import Route, RoutePoint
 from ..nominal.timetable import PassingPoint, StationTimes, Timetable
 from ..scenario import Scenario
-from .route_with_times import Trip, delayed, moved
+from .route_with_times import RouteWithTimes, delayed, moved
 
 _KEY = ("timetable", "round_trips")
 
@@ -18,7 +18,7 @@ def unrolled(scenario: Scenario) -> Scenario:
     timetable, top_speed_kmh = scenario.timetable, scenario.train.max_speed_kmh
     if not timetable.round_trips:
         return scenario
-    out, due_s = Trip.of(scenario.route, timetable), scenario.stops[-1].arrival_s
+    out, due_s = RouteWithTimes.of(scenario.route, timetable), scenario.stops[-1].arrival_s
     if due_s is None and out.has_times:
         fix = "give journey_time_s, the time of one trip"
         raise KeyFaultError(_KEY, f"the timetable's times cannot be repeated with a margin; {fix}")
@@ -31,7 +31,7 @@ def unrolled(scenario: Scenario) -> Scenario:
     return scenario.model_copy(update={"route": route, "timetable": timetable})
 
 
-def _check_size(trip: Trip, period_s: float, round_trips: int) -> None:
+def _check_size(trip: RouteWithTimes, period_s: float, round_trips: int) -> None:
     route = trip.route
     lists = {
         ("route", "points"): len(route.points),
@@ -77,7 +77,7 @@ def _route(legs: Sequence[Route], top_speed_kmh: float) -> Route:
 
 
 def _timetable(
-    trips: Sequence[Trip], due_s: float | None, period_s: float, timetable: Timetable
+    trips: Sequence[RouteWithTimes], due_s: float | None, period_s: float, timetable: Timetable
 ) -> Timetable:
     """With no due time, nothing after the first departure is timed."""
     origin, *_, terminus = trips[0].calls

@@ -17,7 +17,7 @@ _PAIRS = {
 
 
 @dataclass(frozen=True, slots=True)
-class Trip:
+class RouteWithTimes:
     """Every call is listed, so that a name that recurs cannot be taken for an earlier call."""
 
     route: Route
@@ -37,7 +37,7 @@ class Trip:
         inner = any(map(_is_timed, between)) or any(map(_is_timed, self.passing_points))
         return inner or ends != (None, None)
 
-    def mirrored(self, top_speed_kmh: float, due_s: float | None) -> "Trip":
+    def mirrored(self, top_speed_kmh: float, due_s: float | None) -> "RouteWithTimes":
         """The way back, which is the way out with time reversed. It needs `due_s` for any time."""
         route = self.route.reversed(top_speed_kmh)
         span_s = None if due_s is None else (self.calls[0].departure_s or 0.0) + due_s
@@ -51,9 +51,9 @@ class Trip:
             last.model_copy(update={"arrival_s": self.calls[-1].arrival_s}),
         )
         points = seen_from_the_end(self.passing_points, route.length_m)
-        return Trip(route, calls, tuple(_mirrored(point, span_s) for point in points))
+        return RouteWithTimes(route, calls, tuple(_mirrored(point, span_s) for point in points))
 
-    def cut(self, first: int, last: int) -> "Trip":
+    def cut(self, first: int, last: int) -> "RouteWithTimes":
         """From one call to another. The clock starts again at the first one's departure."""
         (name, from_m), (_, to_m) = self.route.stations[first], self.route.stations[last]
         calls, origin = self.calls[first : last + 1], self.calls[first]
@@ -71,7 +71,7 @@ class Trip:
                     "there to start it again; add one, or give a timetable for this part alone",
                 )
         back_s = -(start_s or 0.0)
-        return Trip(
+        return RouteWithTimes(
             self.route.between(from_m, to_m),
             _with_ends(tuple(delayed(call, back_s) for call in calls)),
             tuple(moved(delayed(point, back_s), -from_m) for point in points),

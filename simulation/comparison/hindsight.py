@@ -7,8 +7,8 @@ from time import perf_counter
 import numpy as np
 
 from ...common.units import KILO, Floats
-from ...controller.planner.plan import Plan
-from ...controller.planner.whole_journey import Journey, Outlook
+from ...controller.planner.plan import SolvedPlan
+from ...controller.planner.whole_journey import Outlook, WholeJourneyPlanner
 from ...controller.state import Conditions
 from ...scenarios.actual import events
 from ...scenarios.nominal.timetable import Stop
@@ -31,7 +31,7 @@ def plan_in_hindsight(
     """The least hydrogen that restores the charge. It is late only where it has to be.
 
     `arrival_s` replaces the timetable's journey time, and `final_soc` the charge to restore.
-    `Journey` has the other options.
+    `WholeJourneyPlanner` has the other options.
     """
     scenario = with_journey_time(scenario) if arrival_s is None else due_at(scenario, arrival_s)
     briefing = replace(brief(scenario), train=true_train(scenario))
@@ -40,9 +40,11 @@ def plan_in_hindsight(
 
     start, outlook = start_of(scenario), _outlook(scenario)
 
-    def journey(met: _Met) -> Journey:
+    def journey(met: _Met) -> WholeJourneyPlanner:
         task = replace(briefing, stops=met.stops)
-        return Journey(task, start, outlook, met.restrictions, met.gates, with_margins=with_margins)
+        return WholeJourneyPlanner(
+            task, start, outlook, met.restrictions, met.gates, with_margins=with_margins
+        )
 
     started = perf_counter()
     # Whether an event meets the train depends on the earlier ones, so each is tried in turn.
@@ -63,7 +65,7 @@ class _Met:
     gates: tuple[tuple[float, float], ...] = ()
 
     def meeting(
-        self, event: events.Hold | events.SpeedRestriction | events.SignalStop, plan: Plan
+        self, event: events.Hold | events.SpeedRestriction | events.SignalStop, plan: SolvedPlan
     ) -> "_Met":
         positions_m = plan.problem.horizon.positions_m
         from_m, until_m = np.interp([event.at_s, event.until_s], plan.times_s, positions_m)

@@ -12,7 +12,7 @@ Transport = Literal["udp", "can"]
 
 
 @dataclass(slots=True, kw_only=True)
-class Counts:
+class MessageCounts:
     """One side's messages. Each that arrives is accepted, or dropped for one reason."""
 
     sent: int = 0
@@ -74,6 +74,6 @@ class LinkSummary:
     """From a measurement leaving to its command being accepted."""
     watchdog_trips: int
     injected: Injected
-    plant: Counts
-    controller: Counts | None = None
+    plant: MessageCounts
+    controller: MessageCounts | None = None
     """Known only in loopback."""

@@ -6,7 +6,7 @@ from math import inf
 import numpy as np
 
 from ...common.units import Floats
-from ...controller.planner.binding_limits import TANK, Limit
+from ...controller.planner.binding_limits import TANK, BindingLimit
 from ...plant.records import Outcome
 from ...scenarios.scenario import Scenario
 
@@ -22,7 +22,7 @@ def given_up(
     scenario: Scenario,
     outcome: Outcome,
     trace: Mapping[str, Floats],
-    blame: Callable[[float], Limit | None],
+    blame: Callable[[float], BindingLimit | None],
 ) -> str | None:
     """`blame` gives the cause of so long a delay, if it is known. Only a late train calls it."""
     concessions, soc = [], trace["soc"][-1]

@@ -15,7 +15,7 @@ import pytest
 import hydrail
 from hydrail.cli import main
 from hydrail.common.errors import SolverError
-from hydrail.controller.planner.whole_journey import Journey
+from hydrail.controller.planner.whole_journey import WholeJourneyPlanner
 from hydrail.report.route.figure import route_figure
 
 NAMES = ["=1+1", r"$\frac{x$ & $y$", "<script>a()</script>", "[bold]b[/red]", "\x1b[2J\u202ec"]
@@ -91,7 +91,7 @@ def test_a_failed_solve_gives_no_verdict_but_keeps_the_account(capsys, monkeypat
     def fail(_):
         raise SolverError("no answer")
 
-    monkeypatch.setattr(Journey, "least_time_s", fail)
+    monkeypatch.setattr(WholeJourneyPlanner, "least_time_s", fail)
     assert main(["check", "short-line", "--out", "c"]) == 1
     assert re.search(r"Midford.*COULD NOT BE TESTED", capsys.readouterr().out, re.S)
 

@@ -12,7 +12,7 @@ from hydrail.controller.envelope.limits import Limits
 from hydrail.controller.envelope.margins import Margins
 from hydrail.controller.estimator import Estimator
 from hydrail.controller.log import Log
-from hydrail.controller.planner.plan import Plan
+from hydrail.controller.planner.plan import SolvedPlan
 from hydrail.controller.planner.problem.statement_sparse import assemble
 from hydrail.controller.planner.replanner import Query, Replanner
 from hydrail.controller.planner.solvers.clarabel_socp import solve_conic
@@ -148,11 +148,11 @@ class Rig:
     def by_clarabel(self, state):
         problem = self.problem(state)
         program = assemble(problem)
-        return Plan(problem, program, solve_conic(program))
+        return SolvedPlan(problem, program, solve_conic(program))
 
     def by_cvxpy(self, state):
         problem = self.problem(state)
-        return Plan(problem, assemble(problem), solve_statement(problem))
+        return SolvedPlan(problem, assemble(problem), solve_statement(problem))
 
     def _query(self, state):
         ambient_c = self.scenario.weather.ambient_at(state.time_s)

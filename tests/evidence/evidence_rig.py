@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hydrail.scenarios.scenario import Requirements
-from hydrail.simulation.records.hil_stats import Counts, Injected, LinkSummary, Spread
+from hydrail.simulation.records.hil_stats import Injected, LinkSummary, MessageCounts, Spread
 from hydrail.simulation.scoring.requirements import judged
 
 AWKWARD = '<b>R&D</b> "$\\frac$" ]]> \x1b\x00 東京'
@@ -40,7 +40,7 @@ def linked(run, latency_ms, *, real_time=True, **changes):
         latency_ms=Spread.of(latency_ms),
         watchdog_trips=0,
         injected=Injected(),
-        plant=Counts(sent=cycles),
-        controller=Counts(accepted=cycles),
+        plant=MessageCounts(sent=cycles),
+        controller=MessageCounts(accepted=cycles),
     )
     return replace(scored(run, link=replace(link, **changes)), timing=timing)

@@ -10,7 +10,7 @@ from evidence_rig import linked, scored
 from hydrail.report.parts.style import house_style, to_svg
 from hydrail.report.run.hil_section import distribution, link_sections, over_time
 from hydrail.report.run.page import to_html
-from hydrail.simulation.records.hil_stats import Counts, Injected
+from hydrail.simulation.records.hil_stats import Injected, MessageCounts
 
 
 def lines_of(run) -> set[str]:
@@ -23,8 +23,8 @@ def test_the_terminal_gives_the_link_its_faults_and_both_sides_counts(short_run)
         [1, 2, 3, math.nan],
         watchdog_trips=2,
         injected=Injected(lost=5, corrupted=1),
-        plant=Counts(sent=40, accepted=30, corrupt=1, stale=2),
-        controller=Counts(sent=35, accepted=36, foreign=4),
+        plant=MessageCounts(sent=40, accepted=30, corrupt=1, stale=2),
+        controller=MessageCounts(sent=35, accepted=36, foreign=4),
     )
     assert lines_of(run) >= {
         "Link UDP in real time at 10×, 4 cycles",

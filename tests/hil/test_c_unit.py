@@ -22,7 +22,7 @@ from hydrail.hil.protocol.codec import command_of, heading
 from hydrail.hil.protocol.packing import with_crc
 from hydrail.hil.protocol.screening import Inbox
 from hydrail.hil.protocol.signal_table import ANY_SCENARIO, COMMAND, MEASUREMENT, MESSAGES
-from hydrail.simulation.records.hil_stats import Counts
+from hydrail.simulation.records.hil_stats import MessageCounts
 
 pytestmark = pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
 
@@ -208,7 +208,7 @@ def test_the_header_packs_and_unpacks_as_the_link_does(library, message):
 
 
 def test_it_screens_as_hydrails_own_controller_does(library):
-    unit, counts, random = Unit(), Counts(), Random(2)
+    unit, counts, random = Unit(), MessageCounts(), Random(2)
     inbox = Inbox(MEASUREMENT, ANY_SCENARIO, None, 10, counts)
     for cycle in range(2000):
         sound = measurement(max(cycle - random.choice([0, 0, 1, 3, 11, 12, 30]), 0))

@@ -23,7 +23,7 @@ from hydrail.hil.protocol.packing import is_intact
 from hydrail.hil.protocol.signal_table import COMMAND, MEASUREMENT, MESSAGES
 from hydrail.hil.transport.can import read_frames
 from hydrail.simulation.briefing import with_journey_time
-from hydrail.simulation.records.hil_stats import Counts
+from hydrail.simulation.records.hil_stats import MessageCounts
 
 MANUAL = Path(__file__).parents[2] / "docs" / "interface.md"
 REGENERATE = "run: python -m hydrail.hil.kit"
@@ -63,7 +63,7 @@ def test_the_link_reads_the_worked_example_as_the_document_says():
     read = {}
     for message, frames, datagram in examples():
         com_id, dataset = trdp.unframe(datagram)
-        assembler = Assembler(message, Counts())
+        assembler = Assembler(message, MessageCounts())
         assert [assembler.feed(*frame) for frame in frames][-1] == dataset
         assert com_id == message.com_id
         assert is_intact(dataset)

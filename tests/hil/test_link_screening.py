@@ -16,8 +16,8 @@ from hydrail.hil.protocol.screening import Inbox
 from hydrail.hil.protocol.signal_table import COMMAND
 from hydrail.hil.transport.pcap import read_datagrams
 from hydrail.hil.transport.udp import Udp, parse_address
-from hydrail.scenarios.actual.hil_faults import Link
-from hydrail.simulation.records.hil_stats import Counts, Injected
+from hydrail.scenarios.actual.hil_faults import HilFaults
+from hydrail.simulation.records.hil_stats import Injected, MessageCounts
 
 SCENARIO, RUN = 0xC0FFEE, 7
 
@@ -40,16 +40,16 @@ def command(cycle, **changes):
     ],
 )
 def test_a_message_is_dropped_and_counted_for_its_reason(dataset, reason):
-    counts = Counts()
+    counts = MessageCounts()
     inbox = Inbox(COMMAND, SCENARIO, RUN, 10, counts)
     assert inbox.accept(command(95), now=100)
     assert inbox.accept(dataset, now=100) is None
-    assert counts == Counts(**{reason: 1})
+    assert counts == MessageCounts(**{reason: 1})
     assert inbox.accept(command(96, scenario=0), now=100)
 
 
 def test_another_version_is_recognised_whatever_its_length():
-    inbox = Inbox(COMMAND, SCENARIO, RUN, 10, Counts())
+    inbox = Inbox(COMMAND, SCENARIO, RUN, 10, MessageCounts())
     later = with_crc(command(0, interface_version=2) + bytes(12))
     assert "interface version 2" in str(inbox.mismatch(later))
     assert inbox.mismatch(later[:-1]) is None
@@ -57,10 +57,10 @@ def test_another_version_is_recognised_whatever_its_length():
 
 def test_on_can_another_version_is_believed_the_third_time():
     identity = next(Splitter(COMMAND).frames(command(0, interface_version=2)))
-    assembler = Assembler(COMMAND, Counts())
+    assembler = Assembler(COMMAND, MessageCounts())
     *early, third = (assembler.feed(*identity) for _ in range(3))
     assert early == [None, None]
-    assert "version 2" in str(Inbox(COMMAND, SCENARIO, RUN, 10, Counts()).mismatch(third))
+    assert "version 2" in str(Inbox(COMMAND, SCENARIO, RUN, 10, MessageCounts()).mismatch(third))
 
 
 def test_only_the_configured_peer_is_heard_and_recorded(tmp_path):
@@ -78,7 +78,7 @@ def test_only_the_configured_peer_is_heard_and_recorded(tmp_path):
         for datagram in b"noise", other_kind, sound:
             peer.sendto(datagram, here)
         assert port.receive(5) == command(1)
-    assert port.counts == Counts(foreign=2, corrupt=1)
+    assert port.counts == MessageCounts(foreign=2, corrupt=1)
     assert list(read_datagrams(tmp_path / "traffic.pcap")) == [b"noise", other_kind, sound]
 
 
@@ -105,13 +105,13 @@ def through(link, seed="a", count=5000):
 
 
 def test_faults_strike_at_their_rates_and_repeat_with_their_seed():
-    link = Link(loss=0.1, duplication=0.2, reordering=0.05, corruption=0.02)
+    link = HilFaults(loss=0.1, duplication=0.2, reordering=0.05, corruption=0.02)
     arrived, injected = through(link)
     assert injected.lost == pytest.approx(500, rel=0.15)
     assert injected.duplicated == pytest.approx(900, rel=0.15)
     assert len(arrived) == 5000 - injected.lost + injected.duplicated
     assert len({data for _, data in arrived if not is_intact(data)}) == injected.corrupted > 50
-    counts = Counts()
+    counts = MessageCounts()
     inbox = Inbox(COMMAND, SCENARIO, RUN, 10, counts)
     for _, dataset in arrived:
         inbox.accept(dataset)
@@ -120,5 +120,7 @@ def test_faults_strike_at_their_rates_and_repeat_with_their_seed():
 
 
 def test_a_delay_and_an_outage_keep_their_times():
-    arrived, _ = through(Link(delay_s=0.2, outages=[{"at_s": 0.3, "duration_s": 0.45}]), count=10)
+    arrived, _ = through(
+        HilFaults(delay_s=0.2, outages=[{"at_s": 0.3, "duration_s": 0.45}]), count=10
+    )
     assert arrived == [(cycle + 2, command(cycle)) for cycle in (0, 1, 2, 8, 9)]

@@ -24,7 +24,7 @@ from hydrail.hil.protocol.signal_table import COMMAND, MEASUREMENT, MESSAGES
 from hydrail.plant import Plant
 from hydrail.scenarios.nominal.track import Restriction
 from hydrail.signals import Command
-from hydrail.simulation.records.hil_stats import Counts
+from hydrail.simulation.records.hil_stats import MessageCounts
 
 SCENARIO, RUN = 0xC0FFEE, 7
 
@@ -118,7 +118,7 @@ def test_any_command_can_be_sent_and_keeps_its_sign(command):
 
 @pytest.mark.parametrize("message", MESSAGES, ids=lambda message: message.name)
 def test_can_frames_carry_the_dataset_in_any_order(message):
-    rng, splitter, assembler = Random(1), Splitter(message), Assembler(message, Counts())
+    rng, splitter, assembler = Random(1), Splitter(message), Assembler(message, MessageCounts())
     for cycle in range(250, 260):
         dataset = random_dataset(message, cycle, rng)
         frames = rng.sample(list(splitter.frames(dataset)), len(message.slots))
@@ -127,7 +127,7 @@ def test_can_frames_carry_the_dataset_in_any_order(message):
 
 
 def test_a_message_that_lacks_a_frame_is_counted_and_the_next_gets_through():
-    rng, counts = Random(2), Counts()
+    rng, counts = Random(2), MessageCounts()
     splitter, assembler = Splitter(COMMAND), Assembler(COMMAND, counts)
     first, second = (random_dataset(COMMAND, cycle, rng) for cycle in (1, 2))
     frames = [*list(splitter.frames(first))[1:], (0x7FF, bytes(8)), *splitter.frames(second)]
@@ -137,7 +137,7 @@ def test_a_message_that_lacks_a_frame_is_counted_and_the_next_gets_through():
 
 @pytest.mark.parametrize("message", MESSAGES, ids=lambda message: message.name)
 def test_none_of_50000_damaged_datagrams_is_accepted(message):
-    rng, counts = Random(3), Counts()
+    rng, counts = Random(3), MessageCounts()
     inbox, bad_headers = Inbox(message, SCENARIO, RUN, 10, counts), 0
     for cycle in range(500):
         sound = trdp.frame(cycle, message.com_id, random_dataset(message, cycle, rng))
@@ -153,7 +153,7 @@ def test_none_of_50000_damaged_datagrams_is_accepted(message):
 @pytest.mark.parametrize("message", MESSAGES, ids=lambda message: message.name)
 def test_none_of_50000_damaged_can_frames_reaches_a_message(message):
     """Some get a right CRC of their own, so that only the message's CRC-32 can catch them."""
-    rng, counts = Random(4), Counts()
+    rng, counts = Random(4), MessageCounts()
     splitter, assembler = Splitter(message), Assembler(message, counts)
     inbox, accepted, cycles = Inbox(message, SCENARIO, RUN, 10, counts), 0, 500
     for cycle in range(cycles):

@@ -9,8 +9,8 @@ import hydrail
 from hydrail.cli import main
 from hydrail.paper.reproduction import run as studying
 from hydrail.paper.reproduction.claims import judge_claims, judge_figure
-from hydrail.paper.reproduction.records import FORMULATIONS, Case, by_case
-from hydrail.paper.reproduction.sequential_baseline import Sequential
+from hydrail.paper.reproduction.records import FORMULATIONS, PaperCase, by_case
+from hydrail.paper.reproduction.sequential_baseline import SequentialMethod
 from hydrail.scenarios.loading import with_overrides
 
 TRAIN = {
@@ -49,7 +49,8 @@ def test_every_journey_has_the_same_time_and_final_charge(outcomes):
 @pytest.mark.parametrize("form", FORMULATIONS)
 def test_only_the_bare_thermostat_overheats_and_derating_cannot_beat_the_optimum(outcomes, form):
     best, bare, derated = (
-        outcomes[Case(form, "hot", method)] for method in ("concurrent", "thermostat", "derated")
+        outcomes[PaperCase(form, "hot", method)]
+        for method in ("concurrent", "thermostat", "derated")
     )
     assert bare.max_battery_c > 41
     assert max(best.max_battery_c, derated.max_battery_c) < 40.05
@@ -57,18 +58,18 @@ def test_only_the_bare_thermostat_overheats_and_derating_cannot_beat_the_optimum
 
 
 def test_the_battery_is_derated_no_further_than_its_limit_needs(study, outcomes):
-    derated, hard = (outcomes[Case("energy", "hot", m)] for m in ("derated", "derated-hard"))
+    derated, hard = (outcomes[PaperCase("energy", "hot", m)] for m in ("derated", "derated-hard"))
     assert hard.battery_kw == pytest.approx((8 + 0.025 * 5) / 0.1)
     assert hard.battery_kw < derated.battery_kw < 600
     stronger = with_overrides(
         study.scenarios["hot"], {"train.battery.power_kw": derated.battery_kw + 10}
     )
-    assert Sequential(stronger, "energy").derated().battery_kw < derated.battery_kw + 10
+    assert SequentialMethod(stronger, "energy").derated().battery_kw < derated.battery_kw + 10
 
 
 @pytest.mark.parametrize("form", FORMULATIONS)
 def test_the_thermostat_conserves_heat_and_pays_for_its_chiller(study, outcomes, form):
-    case = Case(form, "hot", "thermostat")
+    case = PaperCase(form, "hot", "thermostat")
     outcome, trace = outcomes[case], study.traces[case]
     durations_s = trace["time_s"][1:] - trace["time_s"][:-1]
     leaked_kj = 0.025 * (trace["battery_c"][:-1] - 35) @ durations_s
@@ -99,11 +100,11 @@ def test_verdicts_follow_the_outcomes(outcomes):
         return next(c for c in judge_claims(outcomes, 40.0) if c.key == key).findings["paper"]
 
     assert finding("hot_saving_thermostat").breaks_limit
-    hot, cold_kg = Case("paper", "hot"), outcomes[Case("paper", "cold")].hydrogen_kg
+    hot, cold_kg = PaperCase("paper", "hot"), outcomes[PaperCase("paper", "cold")].hydrogen_kg
     for factor, verdict in ((1.017, "holds"), (1.05, "direction only"), (0.99, "does not hold")):
         outcomes[hot] = replace(outcomes[hot], hydrogen_kg=factor * cold_kg)
         assert finding("hot_cost").verdict == verdict
-    del outcomes[Case("paper", "hot", "derated")]
+    del outcomes[PaperCase("paper", "hot", "derated")]
     assert finding("hot_saving_derated").verdict == "not measured"
 
 

@@ -19,7 +19,7 @@ from .constraints import SCORES
 from .dotted_keys import displaces, flattened, is_range, nested
 from .key_origin import Origin
 from .ranges import Range
-from .schema import FORMAT_VERSION, Constraint, Search, StudyFile
+from .schema import FORMAT_VERSION, Constraint, SearchSettings, StudyFile
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -134,7 +134,7 @@ def _check_names(values: Values) -> None:
         if name not in StudyFile.model_fields and (name.partition(".")[0],) in KEYS:
             raise KeyFaultError((name,), "is a key of a scenario; move it under [set]")
     _require_known(values, StudyFile.model_fields, ())
-    _require_known(values.get("search"), Search.model_fields, ("search",))
+    _require_known(values.get("search"), SearchSettings.model_fields, ("search",))
     for table in "objectives", "constraints":
         _require_known(values.get(table), SCORES, (table,))
     shapes = {"conditions": Range, "settings": Range, "constraints": Constraint}

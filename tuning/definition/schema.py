@@ -28,7 +28,7 @@ class Constraint(Section):
         return self
 
 
-class Search(Section):
+class SearchSettings(Section):
     trials: Count = 24
     batch: Count = 2
     unseen_samples: Count | None = None
@@ -49,4 +49,4 @@ class StudyFile(Section):
     settings: dict[str, Range] = Field(default_factory=dict)
     objectives: dict[str, Direction] = Field(default={"hydrogen_corrected_kg": "min"})
     constraints: dict[str, Constraint] = Field(default_factory=dict)
-    search: Search = Search()
+    search: SearchSettings = SearchSettings()

@@ -8,7 +8,7 @@ from ...common.errors import InputError
 from ..definition.samples import Case
 from ..definition.study import Study
 from ..results.records import Row
-from .job import Job, Outcome
+from .job import Job, JobOutcome
 from .journal import Journal
 from .pools import Pool
 
@@ -30,7 +30,7 @@ class Batch:
     def __init__(self, study: Study, journal: Journal, pool: Pool, on_progress: OnProgress) -> None:
         self._study, self._journal, self._pool = study, journal, pool
         self._on_progress = on_progress
-        self._under_way: dict[Future[Outcome], tuple[int, Case]] = {}
+        self._under_way: dict[Future[JobOutcome], tuple[int, Case]] = {}
         self._asked = self._resumed = 0
         self.total, self.note = 0, ""
 
@@ -87,7 +87,7 @@ class Batch:
         self._on_progress(self._asked - len(self._under_way), self._resumed, self.total, self.note)
 
 
-def _row(number: int, case: Case, outcome: Outcome) -> Row:
+def _row(number: int, case: Case, outcome: JobOutcome) -> Row:
     return Row(
         row=number,
         scenario=case.scenario,

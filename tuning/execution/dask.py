@@ -9,7 +9,7 @@ import dask.config
 from distributed import Client, KilledWorker
 
 from ...common.errors import HydrailError, InputError
-from .job import Job, Outcome
+from .job import Job, JobOutcome
 from .processes import Runners
 
 _log = logging.getLogger(__name__)
@@ -50,14 +50,14 @@ class ClusterPool:
         self._threads, self._recount_at = threads, monotonic() + _RECOUNT_S
         return threads
 
-    def submit(self, job: Job) -> Future[Outcome]:
+    def submit(self, job: Job) -> Future[JobOutcome]:
         try:
-            future: Future[Outcome] = self._executor.submit(_perform, job)
+            future: Future[JobOutcome] = self._executor.submit(_perform, job)
         except Exception as error:
             raise self._failure(error) from error
         return future
 
-    def outcome(self, future: Future[Outcome]) -> Outcome | None:
+    def outcome(self, future: Future[JobOutcome]) -> JobOutcome | None:
         try:
             return future.result()
         except KilledWorker:  # a run has a process of its own, so it is not the run's fault
@@ -80,7 +80,7 @@ class ClusterPool:
         )
 
 
-def _perform(job: Job) -> Outcome:
+def _perform(job: Job) -> JobOutcome:
     return _runners.perform(job)
 
 

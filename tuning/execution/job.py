@@ -41,23 +41,23 @@ class Job:
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
+class JobOutcome:
     status: Status
     cause: str | None = None
     scores: dict[str, float] = field(default_factory=dict)
 
 
-def outcome_of(job: Job) -> Outcome:
+def outcome_of(job: Job) -> JobOutcome:
     try:
         loop = job.loop()
         deque(loop.run(), maxlen=0)
         summary = loop.record().summary
     except InputError as error:
-        return Outcome("refused", _storable(str(error)))
+        return JobOutcome("refused", _storable(str(error)))
     except FAULTS as error:
-        return Outcome("crashed", _storable(describe_fault(error)))
+        return JobOutcome("crashed", _storable(describe_fault(error)))
     status: Status = "finished" if summary.completed else "unfinished"
-    return Outcome(status, summary.failure and _storable(summary.failure), scores_of(summary))
+    return JobOutcome(status, summary.failure and _storable(summary.failure), scores_of(summary))
 
 
 def _storable(cause: str) -> str:

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from ...common.environment import needing
 from ...common.errors import InputError
-from .job import Job, Outcome
+from .job import Job, JobOutcome
 from .processes import Runners
 
 
@@ -14,9 +14,9 @@ class Pool(Protocol):
     def capacity(self) -> int:
         """How many runs it can do at once, just now."""
 
-    def submit(self, job: Job) -> Future[Outcome]: ...
+    def submit(self, job: Job) -> Future[JobOutcome]: ...
 
-    def outcome(self, future: Future[Outcome]) -> Outcome | None:
+    def outcome(self, future: Future[JobOutcome]) -> JobOutcome | None:
         """That of a future which is done; None if the run was lost, and must be done again."""
 
     def close(self) -> None: ...
@@ -30,10 +30,10 @@ class LocalPool:
     def capacity(self) -> int:
         return self._workers
 
-    def submit(self, job: Job) -> Future[Outcome]:
+    def submit(self, job: Job) -> Future[JobOutcome]:
         return self._threads.submit(self._runners.perform, job)
 
-    def outcome(self, future: Future[Outcome]) -> Outcome:
+    def outcome(self, future: Future[JobOutcome]) -> JobOutcome:
         return future.result()
 
     def close(self) -> None:

@@ -11,7 +11,7 @@ from threading import Lock, Timer
 from ..._version import __version__
 from ...common.environment import ONE_THREAD
 from ...common.errors import HydrailError
-from .job import Job, Outcome
+from .job import Job, JobOutcome
 
 _LOST = (EOFError, OSError, ValueError, pickle.UnpicklingError)
 
@@ -47,7 +47,7 @@ class _Runner:
     def alive(self) -> bool:
         return not self._hung and self._process.poll() is None
 
-    def run(self, job: Job) -> Outcome:
+    def run(self, job: Job) -> JobOutcome:
         process, timer = self._process, Timer(job.timeout_s, self._give_up)
         assert process.stdin
         assert process.stdout
@@ -58,12 +58,12 @@ class _Runner:
         try:
             pickle.dump(job, process.stdin)
             process.stdin.flush()
-            outcome: Outcome = pickle.load(process.stdout)
+            outcome: JobOutcome = pickle.load(process.stdout)
         except _LOST:
             self.end()
             if self._hung:
-                return Outcome("hung", f"no result after timeout_s = {job.timeout_s:g} s")
-            return Outcome("crashed", f"its process {_ending(process.returncode)}")
+                return JobOutcome("hung", f"no result after timeout_s = {job.timeout_s:g} s")
+            return JobOutcome("crashed", f"its process {_ending(process.returncode)}")
         finally:
             timer.cancel()
         return outcome
@@ -113,7 +113,7 @@ class Runners:
         self._busy: set[_Runner] = set()
         self._closed = False
 
-    def perform(self, job: Job) -> Outcome:
+    def perform(self, job: Job) -> JobOutcome:
         """A process may have been killed from outside, so its run gets one more chance."""
         if job.version != __version__:
             raise HydrailError(
@@ -138,7 +138,7 @@ class Runners:
             for runner in self._busy:
                 runner.kill()
 
-    def _attempt(self, job: Job) -> tuple[Outcome, bool]:
+    def _attempt(self, job: Job) -> tuple[JobOutcome, bool]:
         runner = self._take()
         try:
             outcome = runner.run(job)

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from math import isfinite
 
-from ...report.parts.html import Page, Section
+from ...report.parts.html import Page, PageSection
 from ...report.parts.scores import Score
 from ...report.parts.wording import counted, number
 from ...storage.file_names import SUMMARY
@@ -75,14 +75,14 @@ def sweep_page(summary: SweepSummary, rows: Collection[Row]) -> Page:
     )
 
 
-def causes_sections(rows: Collection[Row]) -> Iterator[Section]:
+def causes_sections(rows: Collection[Row]) -> Iterator[PageSection]:
     if groups := failures(rows):
         note = sentences(
             "Why runs did not finish. Causes that differ only in their numbers count as one.",
             f"These are the commonest {_MOST_CAUSES} of {len(groups):,}."
             * (len(groups) > _MOST_CAUSES),
         )
-        yield Section("Causes of failure", note, table=causes_grid(groups[:_MOST_CAUSES]))
+        yield PageSection("Causes of failure", note, table=causes_grid(groups[:_MOST_CAUSES]))
 
 
 def _design(summary: SweepSummary) -> str:
@@ -116,17 +116,17 @@ def _mean(name: str, mean: Mean) -> Score:
     return Score(name, text(mean.value), f"mean{interval}")
 
 
-def _limits(summary: SweepSummary) -> Section:
+def _limits(summary: SweepSummary) -> PageSection:
     note = sentences(
         "A dot is the share of runs that broke a limit, and its line spans the true rates that "
         "could have given that share. A limit on a score counts only the finished runs.",
         FEW_RUNS,
         SHARED_DRAWS * (len(summary.points) > 1),
     )
-    return Section("Limits", note, rates_figure({"Rate": summary.overall}), rates_grid(summary))
+    return PageSection("Limits", note, rates_figure({"Rate": summary.overall}), rates_grid(summary))
 
 
-def _distributions(summary: SweepSummary, rows: Collection[Row]) -> Section:
+def _distributions(summary: SweepSummary, rows: Collection[Row]) -> PageSection:
     scores = scores_of(summary, rows)
     varying = {name: values for name, values in scores.items() if varies(values)}
     fixed = ", ".join(f"{name} is {x[0]:g}" for name, x in scores.items() if name not in varying)
@@ -136,16 +136,18 @@ def _distributions(summary: SweepSummary, rows: Collection[Row]) -> Section:
         fixed and f"In every finished run, {fixed}.",
     )
     figure = distributions(varying, summary.overall.rates) if varying else None
-    return Section("Distributions", note, figure)
+    return PageSection("Distributions", note, figure)
 
 
-def _trends(summary: SweepSummary, rows: Collection[Row]) -> Iterator[Section]:
+def _trends(summary: SweepSummary, rows: Collection[Row]) -> Iterator[PageSection]:
     if not summary.objectives:
         return
     axes = grid_axes(summary)
     for i, axis in enumerate(axes[:_MOST_GRID_FIGURES]):
         note = _grid_note(summary, axis, len(axes), first=i == 0)
-        yield Section(f"By {elided(axis.name, 60)}", note, against_grid_key(summary, rows, axis))
+        yield PageSection(
+            f"By {elided(axis.name, 60)}", note, against_grid_key(summary, rows, axis)
+        )
     if keys := drawn_keys(summary):
         figure, most = against_drawn_keys(summary, rows)
         note = sentences(
@@ -155,7 +157,7 @@ def _trends(summary: SweepSummary, rows: Collection[Row]) -> Iterator[Section]:
             * (summary.statuses.get("finished", 0) > most),
             left_out(len(summary.objectives), len(keys)),
         )
-        yield Section("By drawn key", note, figure)
+        yield PageSection("By drawn key", note, figure)
 
 
 def _grid_note(summary: SweepSummary, axis: InputAxis, axes: int, *, first: bool) -> str:
@@ -176,24 +178,24 @@ def _grid_note(summary: SweepSummary, axis: InputAxis, axes: int, *, first: bool
     )
 
 
-def _points(summary: SweepSummary) -> Section:
+def _points(summary: SweepSummary) -> PageSection:
     points, capped = best_points(summary, _MOST_POINTS)
     note = sentences(
         "The means at each point, and how often it breaks each limit that is ever broken, with "
         "their intervals. A red point breaks one more often than allowed.",
         capped and f"{capped} {SUMMARY} has them all.",
     )
-    return Section("The grid", note, table=points_grid(summary, points))
+    return PageSection("The grid", note, table=points_grid(summary, points))
 
 
-def _worst(summary: SweepSummary, rows: Collection[Row]) -> Iterator[Section]:
+def _worst(summary: SweepSummary, rows: Collection[Row]) -> Iterator[PageSection]:
     if (table := worst_grid(summary, rows)).rows:
         note = "The finished runs that break each limit furthest, and the worst in each objective."
         command = _rerun(table.rows[0].cells[0])
-        yield Section("Worst runs", sentences(note, _RERUN), table=table, command=command)
+        yield PageSection("Worst runs", sentences(note, _RERUN), table=table, command=command)
 
 
-def _failed(summary: SweepSummary, rows: Collection[Row]) -> Iterator[Section]:
+def _failed(summary: SweepSummary, rows: Collection[Row]) -> Iterator[PageSection]:
     if (table := failed_grid(summary, rows, _MOST_FAILED)).rows:
         count = sum(row.status != "finished" for row in rows)
         note = sentences(
@@ -202,7 +204,7 @@ def _failed(summary: SweepSummary, rows: Collection[Row]) -> Iterator[Section]:
             * (count > _MOST_FAILED),
             _RERUN,
         )
-        yield Section("Failed runs", note, table=table, command=_rerun(table.rows[0].cells[0]))
+        yield PageSection("Failed runs", note, table=table, command=_rerun(table.rows[0].cells[0]))
 
 
 def _rerun(row: str) -> str:

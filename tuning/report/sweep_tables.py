@@ -5,7 +5,7 @@ from heapq import nlargest
 from itertools import chain, islice, zip_longest
 from math import inf, isnan
 
-from ...report.parts.html import Grid, Row
+from ...report.parts.html import PageRow, PageTable
 from ...report.parts.wording import NO_VALUE, number
 from ..results import records
 from ..results.records import Group, SweepSummary
@@ -39,15 +39,15 @@ def interruption(summary: SweepSummary) -> str | None:
     return f"Interrupted after {done}. The same command resumes the sweep."
 
 
-def rates_grid(summary: SweepSummary) -> Grid:
+def rates_grid(summary: SweepSummary) -> PageTable:
     rows = [
-        Row(
+        PageRow(
             (x.limit, count_text(x), percent(x.rate), interval_text(x), percent(x.allowed)),
             alert=too_often(x),
         )
         for x in summary.overall.rates
     ]
-    return Grid(("Limit", "Broken", "Rate", "Interval", "Allowed"), rows)
+    return PageTable(("Limit", "Broken", "Rate", "Interval", "Allowed"), rows)
 
 
 def best_points(summary: SweepSummary, most: int) -> tuple[list[Group], str]:
@@ -65,7 +65,9 @@ def best_points(summary: SweepSummary, most: int) -> tuple[list[Group], str]:
     return sorted(summary.points, key=rank)[:most], note
 
 
-def points_grid(summary: SweepSummary, points: Sequence[Group], *, brief: bool = False) -> Grid:
+def points_grid(
+    summary: SweepSummary, points: Sequence[Group], *, brief: bool = False
+) -> PageTable:
     """A column for each limit that is ever broken; if brief, one for them all."""
     columns = [
         (elided(key, _LONGEST_KEY), [value_text(x.inputs[key]) for x in points])
@@ -82,38 +84,38 @@ def points_grid(summary: SweepSummary, points: Sequence[Group], *, brief: bool =
             if limit.violations
         ]
     rows = [
-        Row([cells[i] for _, cells in columns], alert=any(map(too_often, point.rates)))
+        PageRow([cells[i] for _, cells in columns], alert=any(map(too_often, point.rates)))
         for i, point in enumerate(points)
     ]
-    return Grid([heading for heading, _ in columns], rows, dense=True)
+    return PageTable([heading for heading, _ in columns], rows, dense=True)
 
 
-def worst_grid(summary: SweepSummary, rows: Collection[records.Row]) -> Grid:
+def worst_grid(summary: SweepSummary, rows: Collection[records.Row]) -> PageTable:
     lines = []
     for why, score, worst, alert in _worst(summary, rows):
         text = alike(x.scores[score] for x in worst)
         lines += [
-            Row((str(x.row), why, text(x.scores[score]), *_inputs(summary, x)), alert=alert)
+            PageRow((str(x.row), why, text(x.scores[score]), *_inputs(summary, x)), alert=alert)
             for x in worst
         ]
-    return Grid(("Row", "Worst in", "Score", *_input_names(summary)), lines, {1}, dense=True)
+    return PageTable(("Row", "Worst in", "Score", *_input_names(summary)), lines, {1}, dense=True)
 
 
-def failed_grid(summary: SweepSummary, rows: Collection[records.Row], most: int) -> Grid:
+def failed_grid(summary: SweepSummary, rows: Collection[records.Row], most: int) -> PageTable:
     """The causes take turns, so that a common one does not crowd out the rest."""
     in_turn = filter(None, chain.from_iterable(zip_longest(*failures(rows))))
     lines = [
-        Row((str(x.row), x.status, _cause(x, _LONGEST_CAUSE), *_inputs(summary, x)))
+        PageRow((str(x.row), x.status, _cause(x, _LONGEST_CAUSE), *_inputs(summary, x)))
         for x in sorted(islice(in_turn, most), key=lambda x: x.row)
     ]
-    return Grid(("Row", "Status", "Cause", *_input_names(summary)), lines, {2}, dense=True)
+    return PageTable(("Row", "Status", "Cause", *_input_names(summary)), lines, {2}, dense=True)
 
 
-def causes_grid(groups: Sequence[Sequence[records.Row]], length: int = _LONGEST_CAUSE) -> Grid:
+def causes_grid(groups: Sequence[Sequence[records.Row]], length: int = _LONGEST_CAUSE) -> PageTable:
     lines = [
-        Row((x[0].status, number(len(x)), str(x[0].row), _cause(x[0], length))) for x in groups
+        PageRow((x[0].status, number(len(x)), str(x[0].row), _cause(x[0], length))) for x in groups
     ]
-    return Grid(("Status", "Runs", "First row", "Its cause"), lines, {3}, dense=True)
+    return PageTable(("Status", "Runs", "First row", "Its cause"), lines, {3}, dense=True)
 
 
 def _worst(

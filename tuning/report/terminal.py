@@ -9,7 +9,7 @@ from time import monotonic
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
-from ...report.parts.html import Grid
+from ...report.parts.html import PageTable
 from ...report.parts.wording import aligned, clock, counted, printable, shortened
 from ..results.records import Row, SweepSummary, TuningSummary
 from .rows import failures
@@ -77,7 +77,7 @@ def _front(summary: TuningSummary) -> str:
     return f"The front, on the conditions of the search:\n{table}"
 
 
-def _table(grid: Grid, note: str = "") -> str:
+def _table(grid: PageTable, note: str = "") -> str:
     if not grid.rows:
         return ""
     lines = [(" ", grid.headings), *(("!" if x.alert else " ", x.cells) for x in grid.rows)]

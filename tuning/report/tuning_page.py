@@ -5,7 +5,7 @@ from math import isfinite
 
 from matplotlib.figure import Figure
 
-from ...report.parts.html import Page, Section
+from ...report.parts.html import Page, PageSection
 from ...report.parts.scores import Score
 from ...report.parts.wording import counted, number
 from ...storage.file_names import SUMMARY
@@ -93,7 +93,7 @@ def _change(change: Change) -> Score:
     return Score(change.objective, value + unit, note, alert=change.verdict == "worse")
 
 
-def _settings(summary: TuningSummary) -> Section:
+def _settings(summary: TuningSummary) -> PageSection:
     note = sentences(
         f"The tuned settings are those of trial {summary.winner}.",
         "The search started from the scenario’s own, which are not the defaults."
@@ -101,14 +101,14 @@ def _settings(summary: TuningSummary) -> Section:
         "To drive any scenario with the tuned ones, from this folder:",
     )
     command = f"hydrail run SCENARIO --settings {TUNED}"
-    return Section("Settings", note, table=settings_grid(summary), command=command)
+    return PageSection("Settings", note, table=settings_grid(summary), command=command)
 
 
-def _unseen(summary: TuningSummary, rows: Mapping[int, Row]) -> Section:
+def _unseen(summary: TuningSummary, rows: Mapping[int, Row]) -> PageSection:
     title, groups, table = "On unseen conditions", contenders(summary), objectives_grid(summary)
     if groups["Tuned"].inputs == groups["Default"].inputs:
         note = "The tuned settings are the defaults, so there is no difference to draw."
-        return Section(title, note, table=objectives_grid(summary, brief=True))
+        return PageSection(title, note, table=objectives_grid(summary, brief=True))
     figure = differences(summary, rows)
     most = dots_for(len(figure.axes))
     note = sentences(
@@ -119,25 +119,25 @@ def _unseen(summary: TuningSummary, rows: Mapping[int, Row]) -> Section:
         f"The dots are {most} journeys picked at random." * (groups["Tuned"].runs > most),
         left_out(len(summary.objectives)),
     )
-    return Section(title, note, figure, table)
+    return PageSection(title, note, figure, table)
 
 
-def _limits(summary: TuningSummary) -> Section:
+def _limits(summary: TuningSummary) -> PageSection:
     note = (
         "A dot is the share of the unseen journeys that broke a limit, and its line spans the true "
         "rates that could have given that share. Few runs cannot show that a breach is rare."
     )
-    return Section("Limits", note, rates_figure(contenders(summary)), limits_grid(summary))
+    return PageSection("Limits", note, rates_figure(contenders(summary)), limits_grid(summary))
 
 
-def _search(summary: TuningSummary) -> list[Section]:
+def _search(summary: TuningSummary) -> list[PageSection]:
     if not any(isfinite(value) for x in summary.trials for value in x.values.values()):
-        return [Section("The search", "No trial has a value, so there is nothing to draw.")]
+        return [PageSection("The search", "No trial has a value, so there is nothing to draw.")]
     pareto = [_front(summary)] if len(summary.objectives) > 1 else []
     return [_progress(summary), *pareto, _by_setting(summary), _importances(summary)]
 
 
-def _progress(summary: TuningSummary) -> Section:
+def _progress(summary: TuningSummary) -> PageSection:
     figure = progress(summary)
     note = sentences(
         "Each mark is a trial’s mean on the conditions of the search; a stopped trial’s is an "
@@ -146,10 +146,10 @@ def _progress(summary: TuningSummary) -> Section:
         saving(summary),
         _not_drawn(summary, figure),
     )
-    return Section("The search", note, figure)
+    return PageSection("The search", note, figure)
 
 
-def _front(summary: TuningSummary) -> Section:
+def _front(summary: TuningSummary) -> PageSection:
     figure, (trials, capped) = front(summary), front_trials(summary, _MOST_OF_THE_FRONT)
     reading = (
         "The front is the complete trials that keep every limit, and that no other beats in all "
@@ -162,39 +162,39 @@ def _front(summary: TuningSummary) -> Section:
         _not_drawn(summary, figure),
         capped,
     )
-    return Section("The front", note, figure, trials_grid(summary, trials) if trials else None)
+    return PageSection("The front", note, figure, trials_grid(summary, trials) if trials else None)
 
 
-def _by_setting(summary: TuningSummary) -> Section:
+def _by_setting(summary: TuningSummary) -> PageSection:
     figure = against_settings(summary)
     note = sentences(
         "The same marks against each setting. All settings change at once, so look for a slope or "
         "a valley; a winner at the edge of a range suggests widening it.",
         _not_drawn(summary, figure, keys=len(setting_keys(summary))),
     )
-    return Section("By setting", note, figure)
+    return PageSection("By setting", note, figure)
 
 
-def _importances(summary: TuningSummary) -> Section:
+def _importances(summary: TuningSummary) -> PageSection:
     title = "Which settings matter"
     if not any(summary.importances.values()):
-        return Section(title, "There are too few trials with a value to tell.")
+        return PageSection(title, "There are too few trials with a value to tell.")
     note = sentences(
         "A long bar is a setting in which the best trials stand apart from the rest (PED-ANOVA). "
         "The shares add up to 100% however little there is to gain, and with few trials they are "
         "rough.",
         left_out(len(summary.objectives)),
     )
-    return Section(title, note, importances(summary))
+    return PageSection(title, note, importances(summary))
 
 
-def _trials(summary: TuningSummary) -> Section:
+def _trials(summary: TuningSummary) -> PageSection:
     trials, capped = best_trials(summary, _MOST_TRIALS)
     note = sentences(
         "Means on the conditions of the search. A red trial breaks a limit too often.",
         capped and f"{capped} {SUMMARY} has them all.",
     )
-    return Section("Trials", note, table=trials_grid(summary, trials))
+    return PageSection("Trials", note, table=trials_grid(summary, trials))
 
 
 def _not_drawn(summary: TuningSummary, figure: Figure, keys: int = 0) -> str:

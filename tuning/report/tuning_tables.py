@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from math import inf, isnan
 
-from ...report.parts.html import Grid, Row
+from ...report.parts.html import PageRow, PageTable
 from ...report.parts.wording import counted, number
 from ..results.records import Change, Group, Trial, TuningSummary
 from .rows import SIGNS
@@ -40,13 +40,13 @@ def judgement(change: Change) -> str:
     return "too few runs to judge" if isnan(change.difference.low) else change.verdict
 
 
-def settings_grid(summary: TuningSummary) -> Grid:
+def settings_grid(summary: TuningSummary) -> PageTable:
     groups = contenders(summary)
     rows = [
-        Row((elided(key, _LONGEST), *(value_text(x.inputs.get(key)) for x in groups.values())))
+        PageRow((elided(key, _LONGEST), *(value_text(x.inputs.get(key)) for x in groups.values())))
         for key in setting_keys(summary)
     ]
-    return Grid(("Setting", *groups), rows)
+    return PageTable(("Setting", *groups), rows)
 
 
 def setting_keys(summary: TuningSummary) -> list[str]:
@@ -54,23 +54,25 @@ def setting_keys(summary: TuningSummary) -> list[str]:
     return list(dict.fromkeys(key for x in reversed(summary.trials) for key in x.settings))
 
 
-def objectives_grid(summary: TuningSummary, *, brief: bool = False) -> Grid:
+def objectives_grid(summary: TuningSummary, *, brief: bool = False) -> PageTable:
     groups, rows = contenders(summary), []
     for x in summary.changes:
         means = mean_texts(group.means[x.objective] for group in groups.values())
         changes = change_text(x.difference), change_text(x.percent, "%"), judgement(x)
-        rows.append(Row((x.objective, *means, *changes * (not brief)), alert=x.verdict == "worse"))
+        rows.append(
+            PageRow((x.objective, *means, *changes * (not brief)), alert=x.verdict == "worse")
+        )
     headings = "Tuned less default", "As a share", "Verdict"
-    return Grid(("Objective", *groups, *headings * (not brief)), rows)
+    return PageTable(("Objective", *groups, *headings * (not brief)), rows)
 
 
-def limits_grid(summary: TuningSummary) -> Grid:
+def limits_grid(summary: TuningSummary) -> PageTable:
     groups = contenders(summary)
     rows = [
-        Row((x[-1].limit, *map(rate_text, x), percent(x[-1].allowed)), alert=too_often(x[-1]))
+        PageRow((x[-1].limit, *map(rate_text, x), percent(x[-1].allowed)), alert=too_often(x[-1]))
         for x in zip(*(group.rates for group in groups.values()), strict=True)
     ]
-    return Grid(("Limit", *groups, "Allowed"), rows)
+    return PageTable(("Limit", *groups, "Allowed"), rows)
 
 
 def front_trials(summary: TuningSummary, most: int) -> tuple[list[Trial], str]:
@@ -103,12 +105,14 @@ def best_trials(summary: TuningSummary, most: int) -> tuple[list[Trial], str]:
     return shown, f"These are the start and the best {most - 1} of {len(summary.trials):,} trials."
 
 
-def trials_grid(summary: TuningSummary, trials: Sequence[Trial], *, brief: bool = False) -> Grid:
+def trials_grid(
+    summary: TuningSummary, trials: Sequence[Trial], *, brief: bool = False
+) -> PageTable:
     """If brief, only the objectives."""
     keys = [] if brief else setting_keys(summary)
     texts = {name: alike(x.values[name] for x in trials) for name in summary.objectives}
     rows = [
-        Row(
+        PageRow(
             (
                 str(x.number),
                 *(text(x.values[name]) for name, text in texts.items()),
@@ -122,7 +126,7 @@ def trials_grid(summary: TuningSummary, trials: Sequence[Trial], *, brief: bool 
     ]
     names = [elided(setting_name(key), _LONGEST) for key in keys]
     headings = ["Trial", *texts, *([""] if brief else ["Outcome", "Runs"]), *names]
-    return Grid(headings, rows, {1 + len(texts)}, dense=True)
+    return PageTable(headings, rows, {1 + len(texts)}, dense=True)
 
 
 def _cost(summary: TuningSummary, trial: Trial) -> float:

@@ -16,9 +16,9 @@ from ..definition.study import Study
 from ..execution.batch import Batch
 from ..results.records import BatchRecord, Trial, TuningSummary
 from ..statistics import heading_of
-from .holdout import Judge
+from .holdout import HoldoutEvaluation
 from .optuna_space import Space
-from .racing import Candidate, Race
+from .racing import Candidate, EarlyStopping
 
 _DIRECTIONS = {"min": StudyDirection.MINIMIZE, "max": StudyDirection.MAXIMIZE}
 _FEWEST_RANDOM_TRIALS = 5
@@ -30,14 +30,14 @@ _GOOD_SHARE = 0.3
 class Search:
     def __init__(self, study: Study) -> None:
         self._study, self._space = study, Space(study)
-        self._judge = Judge(study, self._space)
+        self._judge = HoldoutEvaluation(study, self._space)
         self._most_runs = study.file.search.trials * study.search_samples * len(study.scenarios)
         if self._most_runs + self._judge.runs > MOST_RUNS:
             problem = f"the search would pass the limit of {MOST_RUNS:,} runs"
             raise study.error(("search", "trials"), f"{problem}; use fewer trials or samples")
 
     def run(self, batch: Batch) -> BatchRecord:
-        study, race = self._study, Race(self._study, batch)
+        study, race = self._study, EarlyStopping(self._study, batch)
         batch.total = self._most_runs + self._judge.runs
         with _quiet_optuna():
             candidates, optimiser = self._search(race, batch)
@@ -58,7 +58,7 @@ class Search:
         )
         return BatchRecord(summary=summary, rows=batch.rows)
 
-    def _search(self, race: Race, batch: Batch) -> tuple[list[Candidate], optuna.Study]:
+    def _search(self, race: EarlyStopping, batch: Batch) -> tuple[list[Candidate], optuna.Study]:
         file, space = self._study.file, self._space
         sampler = optuna.samplers.TPESampler(
             seed=file.seed,
@@ -88,7 +88,9 @@ class Search:
                 _tell(optimiser, trial, candidate)
         return candidates, optimiser
 
-    def _race_new(self, candidates: list[Candidate], first: int, race: Race, batch: Batch) -> None:
+    def _race_new(
+        self, candidates: list[Candidate], first: int, race: EarlyStopping, batch: Batch
+    ) -> None:
         """A candidate that repeats an earlier one takes its results."""
         settings = [each.settings for each in candidates]
         originals = {each.number: settings.index(each.settings) for each in candidates[first:]}

@@ -24,7 +24,7 @@ class Judgement(NamedTuple):
     contenders: dict[str, Contender]
 
 
-class Judge:
+class HoldoutEvaluation:
     def __init__(self, study: Study, space: Space) -> None:
         self._study, self._fixed = study, {"defaults": space.defaults}
         if space.start != space.defaults:

@@ -31,7 +31,7 @@ class Candidate:
         return sum(self.breaches.values())
 
 
-class Race:
+class EarlyStopping:
     def __init__(self, study: Study, batch: Batch) -> None:
         self._study, self._batch = study, batch
         count = study.search_samples * len(study.scenarios)

@@ -11,7 +11,7 @@ from ...process import Status, say, tell
 from . import link_options
 
 if TYPE_CHECKING:
-    from ....simulation.records.hil_stats import Counts
+    from ....simulation.records.hil_stats import MessageCounts
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -38,12 +38,12 @@ def execute(arguments: Namespace) -> Status:
     return Status.DONE
 
 
-def _serve(arguments: Namespace) -> "Counts":
+def _serve(arguments: Namespace) -> "MessageCounts":
     scenario = options.scenario_from(arguments)
 
     from ....hil.controller_side.control_unit import ControlUnit
     from ....hil.controller_side.folder import write_account
-    from ....hil.transport.timeout import Patience
+    from ....hil.transport.timeout import PeerTimeout
     from ....report.progress import show_readings
     from ....simulation.briefing import with_journey_time
     from ....simulation.controller_log import account_of
@@ -61,7 +61,7 @@ def _serve(arguments: Namespace) -> "Counts":
         require_usable(arguments.out)
     with ExitStack() as stack:
         port = stack.enter_context(closing(link_options.open_port(arguments, "controller")))
-        patience = Patience("plant", arguments.timeout, orphaned)
+        patience = PeerTimeout("plant", arguments.timeout, orphaned)
         unit = stack.enter_context(closing(ControlUnit(scenario, choice, port, patience)))
         if not arguments.quiet:
             tell("Waiting for the plant")

@@ -24,13 +24,13 @@ def execute(arguments: Namespace) -> Status:
 
     from ....hil.loopback import child_controller
     from ....hil.plant_side.closed_loop import LinkedLoop
-    from ....hil.transport.timeout import Patience
+    from ....hil.transport.timeout import PeerTimeout
 
     choice = options.choice_from(arguments, scenario)
     with ExitStack() as stack:
         flags = _wire_up(arguments, stack)
         port = stack.enter_context(closing(link_options.open_port(arguments, "plant")))
-        patience = Patience("controller", arguments.timeout, lambda: child.gone())
+        patience = PeerTimeout("controller", arguments.timeout, lambda: child.gone())
         loop = LinkedLoop(choice.recorded_in(scenario), port, patience, speed)
         flags += [f"--controller={choice.kind}"]
         loop.witness = child = stack.enter_context(child_controller(loop.scenario, flags))

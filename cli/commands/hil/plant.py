@@ -31,10 +31,10 @@ def execute(arguments: Namespace) -> Status:
     scenario, speed = options.scenario_from(arguments), link_options.speed_from(arguments)
 
     from ....hil.plant_side.closed_loop import LinkedLoop
-    from ....hil.transport.timeout import Patience
+    from ....hil.transport.timeout import PeerTimeout
 
     with closing(link_options.open_port(arguments, "plant")) as port:
-        loop = LinkedLoop(scenario, port, Patience("controller", arguments.timeout), speed)
+        loop = LinkedLoop(scenario, port, PeerTimeout("controller", arguments.timeout), speed)
         run = drive_linked(loop, arguments)
     return conclude(run, loop.folder, arguments.json)
 

@@ -13,7 +13,7 @@ from ....scenarios.nominal.train import Train
 from ...envelope.flat_out_profile import flat_out_speeds, running_times_s
 from ...state import State
 from ..problem.affine import Ints
-from .node_layout import Layout
+from .node_layout import NodeLayout
 
 # A node this close ahead is passed over, since a very short stage is badly conditioned.
 _MERGE_S = 1.0
@@ -62,7 +62,7 @@ class Grid:
         track: Track,
         train: Train,
         stops: Sequence[Stop],
-        layout: Layout,
+        layout: NodeLayout,
         passing_points: Sequence[PassingPoint] = (),
         gates: Sequence[tuple[float, float]] = (),
     ) -> None:

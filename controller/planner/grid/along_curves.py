@@ -13,7 +13,7 @@ from ...envelope.braking_curves import BrakingCurves
 from ...envelope.flat_out_profile import flat_out_speeds
 from ...envelope.limits import Limits
 from ...envelope.margins import Margins
-from .node_layout import Leg
+from .node_layout import LegNodes
 
 USUAL_M = 200.0
 """The longest interval for which the figures below hold. They scale with it."""
@@ -33,7 +33,7 @@ _LEAST_INTERVALS = 4
 _ROUNDING = 1e-6
 
 
-class Placement:
+class CurveLayout:
     """The layout of a plan that keeps the controller's margins."""
 
     shortest_s = 0.2  # a QP model needs this much
@@ -42,7 +42,7 @@ class Placement:
     def __init__(self, margins: Margins, longest_m: float, coarse_m: float | None = None) -> None:
         """`coarse_m` is the longest interval far ahead."""
         self.margins, self.longest_m, self._coarse_m = margins, longest_m, coarse_m
-        self._legs: dict[float, tuple[Limits, Leg]] = {}
+        self._legs: dict[float, tuple[Limits, LegNodes]] = {}
 
     @property
     def least_dwell_s(self) -> float:
@@ -56,14 +56,14 @@ class Placement:
     def stop_s(self) -> float:
         return self.margins.stop_s
 
-    def leg(self, track: Track, from_m: float, to_m: float, points_m: Sequence[float]) -> Leg:
+    def leg(self, track: Track, from_m: float, to_m: float, points_m: Sequence[float]) -> LegNodes:
         """When `margins` are replaced, only the legs that differ are laid out again."""
         limits = self.margins.limits.between(from_m, to_m, self.margins.train)
         if to_m not in self._legs or self._legs[to_m][0] != limits:
             self._legs[to_m] = limits, self._laid_out(from_m, to_m, points_m)
         return self._legs[to_m][1]
 
-    def _laid_out(self, from_m: float, to_m: float, points_m: Sequence[float]) -> Leg:
+    def _laid_out(self, from_m: float, to_m: float, points_m: Sequence[float]) -> LegNodes:
         run = _FlatOutRun(self.margins, from_m, to_m)
         nodes_m = run.nodes_m(self.longest_m, points_m)
         coarse = np.full(len(nodes_m), self._coarse_m is None)
@@ -72,7 +72,7 @@ class Placement:
                 run.nodes_m(self._coarse_m, points_m), nodes_m, np.arange(len(nodes_m))
             )
             coarse[np.rint(wanted).astype(int)] = True
-        return Leg(nodes_m, np.r_[0.0, run.curves.speeds_mps(nodes_m[1:-1]), 0.0], coarse)
+        return LegNodes(nodes_m, np.r_[0.0, run.curves.speeds_mps(nodes_m[1:-1]), 0.0], coarse)
 
 
 class _FlatOutRun:

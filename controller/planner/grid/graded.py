@@ -9,7 +9,7 @@ import numpy as np
 
 from ....common.units import Floats
 from ....scenarios.nominal.track import Track
-from .node_layout import Leg
+from .node_layout import LegNodes
 
 # A change of limit this close to another node shares it.
 _SAME_PLACE_M = 0.5
@@ -28,11 +28,11 @@ class Spacing:
     start_s = stop_s = 0.0
     follows_the_train = False
 
-    def leg(self, track: Track, from_m: float, to_m: float, points_m: Sequence[float]) -> Leg:
+    def leg(self, track: Track, from_m: float, to_m: float, points_m: Sequence[float]) -> LegNodes:
         nodes_m = self.nodes_m(from_m, to_m, sorted([*track.limit_starts_m, *points_m]))
         limits = np.array([track.limit_mps(s) for s in nodes_m[:-1] + np.diff(nodes_m) / 2])
         ceilings = np.minimum(np.r_[0, limits], np.r_[limits, 0])
-        return Leg(nodes_m, ceilings, np.full(len(nodes_m), True))
+        return LegNodes(nodes_m, ceilings, np.full(len(nodes_m), True))
 
     def nodes_m(self, start_m: float, end_m: float, marks_m: Sequence[float] = ()) -> Floats:
         """Positions from one stop to the next, both included, with a node on each mark between."""

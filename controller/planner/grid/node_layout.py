@@ -10,7 +10,7 @@ from ....common.units import Floats
 from ....scenarios.nominal.track import Track
 
 
-class Leg(NamedTuple):
+class LegNodes(NamedTuple):
     """The nodes from one stop to the next, both included."""
 
     nodes_m: Floats
@@ -19,7 +19,7 @@ class Leg(NamedTuple):
     """Whether a node is used while it is still far ahead."""
 
 
-class Layout(Protocol):
+class NodeLayout(Protocol):
     @property
     def longest_m(self) -> float: ...
 
@@ -42,5 +42,5 @@ class Layout(Protocol):
     def follows_the_train(self) -> bool:
         """Whether a train that is slower than expected gets further nodes just ahead of it."""
 
-    def leg(self, track: Track, from_m: float, to_m: float, points_m: Sequence[float]) -> Leg:
+    def leg(self, track: Track, from_m: float, to_m: float, points_m: Sequence[float]) -> LegNodes:
         """With a node on each of `points_m` that lies between."""

@@ -13,13 +13,13 @@ from .coefficients import (
     LENGTH_UNIT_M,
     SPEED_UNIT_MPS,
     TIME_UNIT_S,
-    Battery,
-    FuelCell,
+    BatteryCoefficients,
+    DcLinkCoefficients,
+    FuelCellCoefficients,
     Gentleness,
-    Link,
-    Motion,
+    MotionCoefficients,
     Problem,
-    Timetable,
+    TimetableCoefficients,
 )
 from .fits import fit_effort, fit_fuel_cell, fit_motor
 from .policy import Policy
@@ -88,7 +88,7 @@ class Model:
     def _charge(self, soc: float) -> float:
         return (self.train.battery.stored_j(soc) - self.final_j) / self._unit_j
 
-    def _motion(self, request: Request) -> Motion:
+    def _motion(self, request: Request) -> MotionCoefficients:
         train, horizon, conditions = self.train, request.horizon, request.conditions
         per_newton = horizon.lengths_m / self._unit_j
         drag = conditions.drag_factor * per_newton
@@ -109,7 +109,7 @@ class Model:
         rises = (horizon.heights_m[1:] - horizon.heights_m[:-1]) / self._unit_j
         tunnels = conditions.drag_factor * horizon.tunnel_work / self._unit_j
         air, wind_mps = train.davis_c_ns2_per_m2, conditions.headwind_mps
-        return Motion(
+        return MotionCoefficients(
             length=horizon.lengths_m / LENGTH_UNIT_M,
             dwell=horizon.dwells_s / TIME_UNIT_S,
             standing=1 - np.sign(per_newton),
@@ -141,11 +141,11 @@ class Model:
         least[0] = -np.inf
         return least, (gaining or np.inf) * reach
 
-    def _link(self, conditions: Conditions) -> Link:
+    def _link(self, conditions: Conditions) -> DcLinkCoefficients:
         cooling, motor = self.train.cooling, self.train.motor
         cop = _each(partial(cooling.cop_at, cooling.max_kw * KILO), conditions.ambient_c)
         lossier = float(np.max(conditions.motor_loss_factor))
-        return Link(
+        return DcLinkCoefficients(
             motor_power=motor.power_kw * KILO / self._unit_w,
             regeneration_weight=motor.power_kw
             * KILO
@@ -159,7 +159,7 @@ class Model:
             cooling_draw=1 / (conditions.cop_factor * cop),
         )
 
-    def _fuel_cell(self, request: Request) -> FuelCell:
+    def _fuel_cell(self, request: Request) -> FuelCellCoefficients:
         fuel_cell = self.train.fuel_cell
         most = request.conditions.fuel_cell_max_w / self._unit_w
         tank_j = max(request.state.tank_kg, 0.0) * HYDROGEN_J_PER_KG
@@ -167,7 +167,7 @@ class Model:
         left_j = _TANK_YIELD * better * fuel_cell.marginal_efficiency * tank_j
         left_j *= 1 - self.policy.energy_reserve
         plenty = left_j > _TANK_SAFETY * fuel_cell.max_kw * KILO * request.expected_s.sum()
-        return FuelCell(
+        return FuelCellCoefficients(
             least_power=np.minimum(plenty * fuel_cell.min_kw * KILO / self._unit_w, most),
             most_energy=None if plenty else left_j / self._unit_j,
             most_power=most,
@@ -176,7 +176,7 @@ class Model:
             quadratic=self.hydrogen.quadratic_per_w / better * self._unit_w,
         )
 
-    def _battery(self, request: Request, fuel_cell: FuelCell) -> Battery:
+    def _battery(self, request: Request, fuel_cell: FuelCellCoefficients) -> BatteryCoefficients:
         battery, soc = self.train.battery, request.state.soc
         initial = self._charge(soc)
         resistance_ohm = _each(battery.resistance_at, request.conditions.battery_c)
@@ -184,7 +184,7 @@ class Model:
         auxiliary = request.conditions.auxiliary_w / self._unit_w
         if fuel_cell.most_energy is not None or np.all(fuel_cell.most_power <= auxiliary):
             least += self.policy.energy_reserve * (initial - least)
-        return Battery(
+        return BatteryCoefficients(
             initial=initial,
             least=least,
             most=max(self._most_charge, initial),
@@ -203,7 +203,7 @@ class Model:
             acceleration=state.acceleration_mps2 / acceleration_unit,
         )
 
-    def _timetable(self, request: Request) -> Timetable:
+    def _timetable(self, request: Request) -> TimetableCoefficients:
         horizon, now_s, grace_s = request.horizon, request.state.time_s, self.policy.grace_s
         latest = (horizon.latest_s - grace_s - now_s) / TIME_UNIT_S
         earliest = np.minimum((horizon.earliest_s - now_s) / TIME_UNIT_S, latest)
@@ -211,7 +211,7 @@ class Model:
         if np.isfinite(latest[-1]):
             earliest[-1], most_early[-1] = latest[-1], np.inf
         slowest = (horizon.least_speeds_mps / SPEED_UNIT_MPS) ** 2
-        return Timetable(
+        return TimetableCoefficients(
             nodes=horizon.timed_nodes,
             earliest=earliest,
             latest=latest,

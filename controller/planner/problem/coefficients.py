@@ -14,7 +14,7 @@ TIME_UNIT_S = 10.0
 LENGTH_UNIT_M = SPEED_UNIT_MPS * TIME_UNIT_S
 
 
-class Motion(NamedTuple):
+class MotionCoefficients(NamedTuple):
     """Speed limits, running resistance and force limits. Forces are work over a stage."""
 
     length: Floats
@@ -40,7 +40,7 @@ class Motion(NamedTuple):
     """The least and the most that the speed squared may gain, if the train limits that."""
 
 
-class Link(NamedTuple):
+class DcLinkCoefficients(NamedTuple):
     """The loads on the DC link."""
 
     motor_power: float
@@ -54,7 +54,7 @@ class Link(NamedTuple):
     """Electricity per heat removed."""
 
 
-class FuelCell(NamedTuple):
+class FuelCellCoefficients(NamedTuple):
     least_power: Values
     most_power: Values
     idle: float
@@ -64,7 +64,7 @@ class FuelCell(NamedTuple):
     """What the hydrogen in the tank can give, or None if that is plenty."""
 
 
-class Stack(NamedTuple):
+class StackCoefficients(NamedTuple):
     """The stack's heat balance with its radiator open. Temperatures are above its limit."""
 
     initial: float
@@ -76,7 +76,7 @@ class Stack(NamedTuple):
     radiator_per_kelvin: Floats
 
 
-class Battery(NamedTuple):
+class BatteryCoefficients(NamedTuple):
     initial: float
     least: float
     most: float
@@ -85,7 +85,7 @@ class Battery(NamedTuple):
     """Resistance over voltage squared."""
 
 
-class Heat(NamedTuple):
+class HeatCoefficients(NamedTuple):
     """The battery's heat balance. Temperatures are in kelvin above its limit."""
 
     initial: float
@@ -102,7 +102,7 @@ class Heat(NamedTuple):
     cooling_power: Values
 
 
-class Timetable(NamedTuple):
+class TimetableCoefficients(NamedTuple):
     """Bounds on the clock at the timed nodes; infinite where there is none."""
 
     nodes: Ints
@@ -145,15 +145,15 @@ class Problem:
     energy_unit_j: float
     expected_duration: Floats
     """A guess at each stage's time, for the few terms that would otherwise not be convex."""
-    motion: Motion
-    link: Link
-    fuel_cell: FuelCell
-    battery: Battery
-    heat: Heat
-    timetable: Timetable
+    motion: MotionCoefficients
+    link: DcLinkCoefficients
+    fuel_cell: FuelCellCoefficients
+    battery: BatteryCoefficients
+    heat: HeatCoefficients
+    timetable: TimetableCoefficients
     prices: Prices
     gentleness: Gentleness
-    stack: Stack | None
+    stack: StackCoefficients | None
     """None if the stack's temperature is not planned, or cannot reach its limit."""
 
     @property

@@ -7,7 +7,7 @@ from ....scenarios.nominal import powertrain
 from ....scenarios.nominal.train import Train
 from ...envelope.margins import TOO_HOT_K, least_battery_w
 from ...state import Values
-from .coefficients import TIME_UNIT_S, Heat, Stack
+from .coefficients import TIME_UNIT_S, HeatCoefficients, StackCoefficients
 from .policy import Policy
 from .request import Request
 
@@ -25,7 +25,7 @@ _NO_CEILING_K = 1e3
 
 def battery_heat(
     battery: powertrain.Battery, request: Request, policy: Policy, unit_j: float, loss: Values
-) -> Heat:
+) -> HeatCoefficients:
     conditions, unit_w = request.conditions, unit_j / TIME_UNIT_S
     capacity_j = battery.heat_capacity_kj_per_k * KILO
     initial = request.state.battery_c - battery.max_c
@@ -34,7 +34,7 @@ def battery_heat(
     margin_k = policy.temperature_margin_k if policy.plans_battery_heat else -_NO_CEILING_K
     circuit, factor = battery.heat == "circuit", conditions.battery_heat_factor
     leakage = battery.leakage_w_per_k
-    return Heat(
+    return HeatCoefficients(
         initial=initial,
         ceiling=np.maximum(-margin_k * _share_kept(request), recovering),
         capacity=capacity_j / unit_j,
@@ -70,7 +70,7 @@ def battery_power_w(train: Train, request: Request, policy: Policy) -> Values:
 
 def stack_heat(
     fuel_cell: powertrain.FuelCell, request: Request, policy: Policy, unit_j: float
-) -> Stack | None:
+) -> StackCoefficients | None:
     """None if the radiator can keep the stack under its ceiling at full power."""
     if policy.stack_margin_k is None:
         return None
@@ -84,7 +84,7 @@ def stack_heat(
     stack_c = request.state.stack_c
     initial = floor if stack_c is None else max(stack_c - fuel_cell.max_c, floor)
     recovering = initial - _STACK_RECOVERY_K_PER_S * np.cumsum(request.expected_s)
-    return Stack(
+    return StackCoefficients(
         initial=initial,
         floor=floor,
         ceiling=np.maximum(-margin_k * _share_kept(request), recovering),

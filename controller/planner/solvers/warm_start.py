@@ -6,7 +6,7 @@ import numpy as np
 
 from ....common.units import Floats
 from ...envelope.flat_out_profile import running_times_s
-from ..plan import Plan
+from ..plan import SolvedPlan
 from ..problem.affine import Ints
 from ..problem.coefficients import TIME_UNIT_S, Problem
 from ..problem.variables import KINDS, Per, places, split
@@ -15,7 +15,7 @@ _WORK = ("traction", "regeneration", "friction")
 _ENERGY = ("fuel_cell", "discharge", "recharge", "cooling")
 
 
-def shifted(previous: Plan, problem: Problem) -> tuple[Floats, Floats]:
+def shifted(previous: SolvedPlan, problem: Problem) -> tuple[Floats, Floats]:
     """The primal and dual start. A stage keeps the forces, powers and prices of its place."""
     was, now = previous.problem.horizon.progress_m, problem.horizon.progress_m
     stages = np.searchsorted(was[1:-1], (now[:-1] + now[1:]) / 2)

@@ -6,9 +6,9 @@ The suffix gives the syntax, and the content says which format a file is in.
 from pathlib import Path
 
 from ..result import Reading
-from .detect import Kind, kind_of
+from .detect import FileFormat, kind_of
 from .json_yaml import load
-from .notes import Account, quoted
+from .notes import ReaderNotes, quoted
 from .railtoolkit import rolling_stock, running_path
 from .tree import Node
 from .ttobench import journey as ttobench_journey
@@ -27,9 +27,9 @@ def read_route(path: Path, select: str | None = None) -> Reading:
             route as gpx_route,  # only GPX needs SciPy's solver, which is slow to import
         )
 
-        return gpx_route.read(Account(path), select)
+        return gpx_route.read(ReaderNotes(path), select)
     kind, root = _document(path, "route")
-    if kind is Kind.RUNNING_PATH:
+    if kind is FileFormat.RUNNING_PATH:
         return running_path.read(root, select)
     _check_only_entry(root, select)
     return ttobench_track.read(root)
@@ -38,7 +38,7 @@ def read_route(path: Path, select: str | None = None) -> Reading:
 def read_train(path: Path, select: str | None = None) -> Reading:
     """Keys of `[train]`. `select` is the id or name of one train, where the file has several."""
     kind, root = _document(path, "train")
-    if kind is Kind.ROLLING_STOCK:
+    if kind is FileFormat.ROLLING_STOCK:
         return rolling_stock.read(root, select)
     _check_only_entry(root, select)
     return ttobench_train.read(root)
@@ -54,10 +54,10 @@ def _is_gpx(path: Path) -> bool:
     return path.suffix.lower() == ".gpx"
 
 
-def _document(path: Path, table: str) -> tuple[Kind, Node]:
-    account = Account(path)
+def _document(path: Path, table: str) -> tuple[FileFormat, Node]:
+    account = ReaderNotes(path)
     root = None if _is_gpx(path) else load(account)
-    kind = kind_of(root) if root else Kind.GPX
+    kind = kind_of(root) if root else FileFormat.GPX
     if root is None or kind.table != table:
         problem = f"this is {kind.title}, not a {table}; give it as the file of [{kind.table}]"
         raise account.error(problem)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from ....common.units import GRAVITY_MPS2, KILO
 from ...nominal.train import Train
-from .notes import Account
+from .notes import ReaderNotes
 from .tree import Node
 
 
@@ -28,7 +28,7 @@ def millimetres(metres: float) -> float:
 
 
 def route_points(
-    account: Account,
+    account: ReaderNotes,
     places: Mapping[float, str],
     gradients_permille: Mapping[float, float],
     limits_kmh: Mapping[float, float],

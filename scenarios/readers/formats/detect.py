@@ -8,7 +8,7 @@ from .notes import quoted
 from .tree import Node
 
 
-class Kind(Enum):
+class FileFormat(Enum):
     """A format: what messages call it, and the scenario table that it fills."""
 
     TRACK = "a TTOBench track", "route"
@@ -24,18 +24,18 @@ class Kind(Enum):
 
 
 _SCHEMAS = {
-    "https://railtoolkit.org/schema/running-path.json": Kind.RUNNING_PATH,
-    "https://railtoolkit.org/schema/rolling-stock.json": Kind.ROLLING_STOCK,
+    "https://railtoolkit.org/schema/running-path.json": FileFormat.RUNNING_PATH,
+    "https://railtoolkit.org/schema/rolling-stock.json": FileFormat.ROLLING_STOCK,
 }
 _TTOBENCH_KEYS = {
-    Kind.JOURNEY: ("timing points",),
-    Kind.TRACK: ("stops", "speed limits", "gradients"),
-    Kind.TRAIN: ("mass", "max traction force", "max traction power"),
+    FileFormat.JOURNEY: ("timing points",),
+    FileFormat.TRACK: ("stops", "speed limits", "gradients"),
+    FileFormat.TRAIN: ("mass", "max traction force", "max traction power"),
 }
 _TTOBENCH_VERSIONS = tuple(f"TTOBench v1.{minor}" for minor in range(1, 6))
 
 
-def kind_of(root: Node) -> Kind:
+def kind_of(root: Node) -> FileFormat:
     if isinstance(root.content, dict):
         if schema := root.get("schema"):
             return _SCHEMAS[_known(schema, "schema", list(_SCHEMAS))]
@@ -54,7 +54,7 @@ def check_railtoolkit_version(root: Node) -> str:
     return _known(root["schema_version"], "version", ("2022.05", "2024.07"))
 
 
-def note_ttobench_metadata(root: Node, kind: Kind, *also_used: str) -> None:
+def note_ttobench_metadata(root: Node, kind: FileFormat, *also_used: str) -> None:
     metadata = root["metadata"]
     version = _known(metadata["library version"], "version", _TTOBENCH_VERSIONS)
     metadata.expect(("id", "library version", *also_used))

@@ -12,7 +12,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
 from ....common.errors import InputError
 from ..open_file import read_bytes
-from .notes import Account, quoted
+from .notes import ReaderNotes, quoted
 from .tree import Node, folded
 
 MAX_DEPTH = 32
@@ -27,7 +27,7 @@ _GENERIC_KEYS = ("unit", "units", "value", "values")
 _TOO_MANY = f"more than the limit of {MAX_VALUES:,} values"
 
 
-def load(account: Account) -> Node:
+def load(account: ReaderNotes) -> Node:
     """The content of the account's file."""
     text = account.decoded(read_bytes(account.path))
     if text.lstrip().startswith("<"):
@@ -54,7 +54,7 @@ class _Open:
 class _Tree:
     """Takes values in the order of the file. In a table, keys and values alternate."""
 
-    def __init__(self, account: Account) -> None:
+    def __init__(self, account: ReaderNotes) -> None:
         self.account = account
         self.root: Node | None = None
         self.line = self.column = 1

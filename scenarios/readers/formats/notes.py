@@ -29,7 +29,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-class Account:
+class ReaderNotes:
     """What was understood and ignored in a file so far, and where each value came from."""
 
     def __init__(self, path: Path) -> None:

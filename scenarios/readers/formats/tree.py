@@ -7,7 +7,7 @@ from difflib import get_close_matches
 
 from ....common.errors import InputError
 from ..result import Doubt
-from .notes import Account, listed, quoted
+from .notes import ReaderNotes, listed, quoted
 
 # Far above any real quantity, and far enough below overflow for products of several.
 _LARGEST = 1e12
@@ -29,7 +29,7 @@ class Node:
 
     content: "dict[str, Node] | list[Node] | str"
     """A table's keys are folded."""
-    account: Account
+    account: ReaderNotes
     line: int
     column: int
     key: str = ""

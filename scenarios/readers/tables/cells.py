@@ -50,7 +50,7 @@ Judge = Callable[[Sequence[str]], Fit]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Grid:
+class CellGrid:
     """The rows of one CSV file or one sheet."""
 
     name: str

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ....common.errors import InputError
 from ...keys.key_errors import KeyFaultError, S, shown, validated
 from ..result import Clock, Reading
-from .cells import Grid, Line, Unsaved
+from .cells import CellGrid, Line, Unsaved
 from .column_titles import Field, Unit
 
 MAX_CELL_CHARACTERS = 200
@@ -41,7 +41,7 @@ class Column:
 class Table:
     """The known columns of a grid. Those who read it add to `understood` and `ignored`."""
 
-    grid: Grid
+    grid: CellGrid
     header: Line
     rows: Sequence[int]
     columns: Mapping[Field, Column]
@@ -82,7 +82,7 @@ class Table:
         )
 
 
-def cell_at(grid: Grid, line: Line, index: int, column: str) -> Cell:
+def cell_at(grid: CellGrid, line: Line, index: int, column: str) -> Cell:
     """A cell that will be read. A dash, as timetables print it, is a blank."""
     text = line.at(index)
     cell = Cell("" if text in _DASHES else text, grid.name, line.number, column)

@@ -12,8 +12,8 @@ from ..result import Doubt
 from .cells import (
     HEAD_ROWS,
     MAX_CELLS,
+    CellGrid,
     Fit,
-    Grid,
     Judge,
     Line,
     best_header,
@@ -28,7 +28,7 @@ _HEAD_CHARACTERS = 200_000
 _NUMERIC = re.compile(r"\s*[-+]?[\d.,:]+\s*")
 
 
-def read_delimited(content: bytes, name: str, judge: Judge) -> Grid:
+def read_delimited(content: bytes, name: str, judge: Judge) -> CellGrid:
     """The separator is the one that the file declares, or else the one that gives a header."""
     text, encoding = decode_export(content, name)
     if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
@@ -44,7 +44,7 @@ def read_delimited(content: bytes, name: str, judge: Judge) -> Grid:
         raise too_many(name, MAX_CELLS, "cells")
     dialect = f"CSV with {_SEPARATORS[separator]}"
     notes = (dialect, encoding) if isinstance(encoding, Doubt) else (f"{dialect}; {encoding}",)
-    return Grid(
+    return CellGrid(
         name=name,
         lines=list(within_limits(_lines(text, separator, name), name)),
         separator=separator,

@@ -7,7 +7,7 @@ from pathlib import Path
 from ...nominal.base import Efficiency, Fraction, NonNegative, Section
 from ...nominal.lookup_tables import EfficiencyCurve, EfficiencyMap
 from ..result import Reading
-from .cells import MAX_ROWS, Fit, Grid, best_header, too_many
+from .cells import MAX_ROWS, CellGrid, Fit, best_header, too_many
 from .column_titles import (
     FORCES,
     PER_CENT,
@@ -22,7 +22,7 @@ from .column_titles import (
     heading,
 )
 from .columns import Cell, Column, Table, cell_at
-from .find_table import Layout, body, tabulate
+from .find_table import TableLayout, body, tabulate
 from .numbers import Numbers, direction, filled
 from .open_table import open_grid
 
@@ -37,7 +37,7 @@ class Matrix:
     def fit(self, cells: Sequence[str]) -> Fit:
         return Fit(1.0, True, 3) if self._corner(cells) else Fit()
 
-    def tabulate(self, grid: Grid) -> Table | None:
+    def tabulate(self, grid: CellGrid) -> Table | None:
         """The same table with a row for each value, if the grid holds such a matrix."""
         fit, start = best_header(grid.lines, self.fit)
         if not fit.needs_met:
@@ -90,8 +90,8 @@ EFFICIENCY = Field("efficiency", "efficiency eff eta η systemefficiency efficie
 LOAD = Field("load", "load power netpower output outputpower poweroutput", (*SHARES, *POWERS))
 FORCE = Field("force_share", "force tractiveeffort tractiveforce effort", (*SHARES, *FORCES))
 SPEED = Field("speed_kmh", "speed velocity", SPEEDS, bare=SPEEDS)
-_CURVE = Layout(fields=(LOAD, EFFICIENCY), needs=((LOAD,), (EFFICIENCY,)))
-_MAP = Layout(fields=(FORCE, SPEED, EFFICIENCY), needs=((FORCE,), (SPEED,), (EFFICIENCY,)))
+_CURVE = TableLayout(fields=(LOAD, EFFICIENCY), needs=((LOAD,), (EFFICIENCY,)))
+_MAP = TableLayout(fields=(FORCE, SPEED, EFFICIENCY), needs=((FORCE,), (SPEED,), (EFFICIENCY,)))
 _MATRIX = Matrix(axes=(FORCE, SPEED), value=EFFICIENCY)
 
 

@@ -8,7 +8,7 @@ from ....common.errors import InputError
 from ....common.spelling import either, nearest
 from ...keys.key_errors import shown
 from ..result import Doubt
-from .cells import MAX_COLUMNS, Fit, Grid, Line, best_header
+from .cells import MAX_COLUMNS, CellGrid, Fit, Line, best_header
 from .column_titles import UNKNOWN_UNIT, Field, Heading, heading, squashed, unit_named
 from .columns import Column, Table, cell_at
 
@@ -20,7 +20,7 @@ _NUMERIC = re.compile(r"[-+]?\d[\d.,:]*")
 
 
 @dataclass(frozen=True, slots=True)
-class Layout:
+class TableLayout:
     """The columns of one kind of file."""
 
     fields: tuple[Field, ...]
@@ -35,7 +35,7 @@ class Layout:
         return Fit(met, not cells[0].startswith("#"), len(known)) if fields else Fit()
 
 
-def tabulate(grid: Grid, layout: Layout) -> Table:
+def tabulate(grid: CellGrid, layout: TableLayout) -> Table:
     """The table under the row that best fits `layout`."""
     fit, start = best_header(grid.lines, layout.fit)
     if not fit.needs_met:
@@ -59,7 +59,7 @@ def tabulate(grid: Grid, layout: Layout) -> Table:
 
 
 def body(
-    grid: Grid, start: int, numeric: Collection[int], ignored: list[str], skip: int = 0
+    grid: CellGrid, start: int, numeric: Collection[int], ignored: list[str], skip: int = 0
 ) -> list[Line]:
     """The rows of data under the header at `start`. The others are added to `ignored`."""
     header, lines = grid.lines[start], []
@@ -91,7 +91,7 @@ def _quoted(line: Line) -> str:
     return shown(" ".join(filter(None, line.cells)))
 
 
-def _no_header(grid: Grid, layout: Layout) -> InputError:
+def _no_header(grid: CellGrid, layout: TableLayout) -> InputError:
     fix = f"give a header such as {','.join(group[0].key for group in layout.needs)}"
     if not grid.lines:
         return InputError(f"{grid.name}: there is no data; {fix}, and rows under it")
@@ -100,7 +100,7 @@ def _no_header(grid: Grid, layout: Layout) -> InputError:
     return grid.error(grid.lines[0], f"{problem}; {fix}{parted}")
 
 
-def _with_units(grid: Grid, start: int, layout: Layout) -> Line:
+def _with_units(grid: CellGrid, start: int, layout: TableLayout) -> Line:
     """The header, joined with the row below it if that one holds units."""
     header, *below = grid.lines[start : start + 2]
     titles, is_units = list(header.cells), False
@@ -118,7 +118,7 @@ def _with_units(grid: Grid, start: int, layout: Layout) -> Line:
     return Line(header.number, titles) if is_units else header
 
 
-def _chosen(grid: Grid, header: Line, layout: Layout) -> dict[int, Heading]:
+def _chosen(grid: CellGrid, header: Line, layout: TableLayout) -> dict[int, Heading]:
     """The column to read for each field, by its index."""
     found = {i: h for i, title in enumerate(header.cells) if (h := heading(title, layout.fields))}
     chosen = {}
@@ -141,7 +141,9 @@ def _chosen(grid: Grid, header: Line, layout: Layout) -> dict[int, Heading]:
     return dict(sorted(chosen.items()))
 
 
-def _check_needs(grid: Grid, header: Line, layout: Layout, chosen: dict[int, Heading]) -> None:
+def _check_needs(
+    grid: CellGrid, header: Line, layout: TableLayout, chosen: dict[int, Heading]
+) -> None:
     fields = {entry.field for entry in chosen.values()}
     others = [title for index, title in enumerate(header.cells) if index not in chosen]
     for group in layout.needs:
@@ -152,7 +154,7 @@ def _check_needs(grid: Grid, header: Line, layout: Layout, chosen: dict[int, Hea
             raise grid.error(header, f"the column {missing} is missing; {fix}")
 
 
-def _check_widths(grid: Grid, header: Line, lines: Sequence[Line], least: int) -> None:
+def _check_widths(grid: CellGrid, header: Line, lines: Sequence[Line], least: int) -> None:
     """A separator too many or too few moves the numbers after it into other columns."""
     width = len(header.cells)
     # After a decimal comma, the cell that is pushed out may well be a blank one.
@@ -172,7 +174,7 @@ def _unread(
     header: Line,
     unused: Sequence[int],
     lines: Sequence[Line],
-    layout: Layout,
+    layout: TableLayout,
     spare: Sequence[Field],
 ) -> Iterator[str]:
     widest = max(len(line.cells) for line in lines)

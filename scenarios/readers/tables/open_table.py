@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ....common.errors import InputError
 from ..open_file import read_bytes
-from .cells import Grid, Judge
+from .cells import CellGrid, Judge
 from .csv_file import read_delimited
 
 _ZIP = b"PK\x03\x04"
@@ -14,7 +14,7 @@ _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 
 def open_grid(
     path: Path, judge: Judge, sheet: str | None = None, subject: str | None = None
-) -> Grid:
+) -> CellGrid:
     """`subject` is the title that singles out a sheet where the user has no key to name one."""
     content, name = read_bytes(path), str(path)
     if content.startswith(_COMPOUND_FILE):

@@ -14,7 +14,7 @@ from . import column_titles
 from .chainage import PARTS_OF_A_MILE, POSITION, positions_m
 from .column_titles import METRES, ONE_IN, Field
 from .columns import Cell, Table, names
-from .find_table import Layout, tabulate
+from .find_table import TableLayout, tabulate
 from .numbers import Numbers, plain
 from .open_table import open_grid
 
@@ -31,7 +31,7 @@ LIMIT = Field(
     bare=column_titles.SPEEDS,
 )
 STATION = Field("station", "station stationname stop stopname bahnhof haltestelle")
-_LAYOUT = Layout(
+_LAYOUT = TableLayout(
     fields=(POSITION, HEIGHT, GRADIENT, LIMIT, STATION, *PARTS_OF_A_MILE),
     needs=((POSITION,), (HEIGHT, GRADIENT)),
 )

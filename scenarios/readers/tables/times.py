@@ -22,7 +22,7 @@ _CLOCK = re.compile(
 )
 
 
-class Kind(Enum):
+class TimeKind(Enum):
     ELAPSED = "a time from the start"
     CLOCK = "a clock time"
     DATED = "a date and time"
@@ -31,7 +31,7 @@ class Kind(Enum):
 
 class Moment(NamedTuple):
     cell: Cell
-    kind: Kind
+    kind: TimeKind
     seconds: float
     """In UTC, if the cell names a zone."""
     zone_s: float = 0.0
@@ -39,14 +39,16 @@ class Moment(NamedTuple):
     """How much later it is if the day and the month may be, and are, the other way round."""
 
     def clock(self) -> Clock | None:
-        if self.kind is Kind.ELAPSED:
+        if self.kind is TimeKind.ELAPSED:
             return None
-        has_zone = self.kind is Kind.ZONED or squashed(self.cell.column).endswith(("utc", "gmt"))
+        has_zone = self.kind is TimeKind.ZONED or squashed(self.cell.column).endswith(
+            ("utc", "gmt")
+        )
         shown_s = self.seconds + self.zone_s
         return Clock(
             self.cell.text,
             seconds=(shown_s, shown_s + self.swapped_s) if self.swapped_s else (shown_s,),
-            is_dated=self.kind is not Kind.CLOCK,
+            is_dated=self.kind is not TimeKind.CLOCK,
             zone_s=self.zone_s if has_zone else None,
         )
 
@@ -81,7 +83,7 @@ def durations(table: Table, column: Column, meaning: str) -> list[float | None]:
     return numbers.all(meaning, read)
 
 
-def common_kind(times: Sequence[Moment]) -> Kind:
+def common_kind(times: Sequence[Moment]) -> TimeKind:
     first = times[0]
     for time in times:
         if time.kind is not first.kind:
@@ -107,14 +109,14 @@ def in_sequence(table: Table, times: Sequence[Moment]) -> list[float]:
     values: list[float] = []
     for index, (cell, kind, seconds, *_) in enumerate(times):
         before = values[-1] if values else seconds
-        if kind is Kind.CLOCK and seconds < DAY:
+        if kind is TimeKind.CLOCK and seconds < DAY:
             seconds += before // DAY * DAY
             if seconds + DAY - before <= LONGEST_STEP_OVER_MIDNIGHT_H * HOUR:
                 seconds += DAY
                 table.understood.append(f"midnight passes before {cell.text} on row {cell.row}")
         if seconds < before:
             fix = "correct it, or sort the rows"
-            if kind is Kind.CLOCK:
+            if kind is TimeKind.CLOCK:
                 fix += "; use the 24-hour clock, and 25:10 or a date for 1:10 on the next day"
             raise cell.error(f"{cell.text} follows {times[index - 1].cell.text}; {fix}")
         values.append(seconds)
@@ -127,13 +129,13 @@ def moment(numbers: Numbers, calendar: Calendar, cell: Cell) -> Moment:
             fix = "write a number or h:mm:ss, or take the unit out of the column's title"
             raise cell.error(f"{cell.text} is not a number; {fix}")
         is_elapsed = numbers.unit is MINUTES_SECONDS or squashed(cell.column).startswith("elapsed")
-        kind = Kind.ELAPSED if is_elapsed else Kind.CLOCK
+        kind = TimeKind.ELAPSED if is_elapsed else TimeKind.CLOCK
         return Moment(cell, kind, _clock_seconds(numbers, cell, clock))
     if not (dated := calendar.read(cell)):
-        return Moment(cell, Kind.ELAPSED, _elapsed(numbers, cell))
+        return Moment(cell, TimeKind.ELAPSED, _elapsed(numbers, cell))
     if not (clock := _CLOCK.fullmatch(dated.time)):
         raise not_a_date(cell)
-    kind, zone_s = Kind.DATED if dated.zone_s is None else Kind.ZONED, dated.zone_s or 0.0
+    kind, zone_s = TimeKind.DATED if dated.zone_s is None else TimeKind.ZONED, dated.zone_s or 0.0
     seconds = dated.days[0] * DAY + _clock_seconds(numbers, cell, clock) - zone_s
     return Moment(cell, kind, seconds, zone_s, (dated.days[-1] - dated.days[0]) * DAY)
 

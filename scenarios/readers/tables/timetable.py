@@ -7,9 +7,9 @@ from ...nominal.timetable import StationTimes
 from ..result import Doubt, Reading
 from .column_titles import TIMES, Field
 from .columns import Table, names
-from .find_table import Layout, tabulate
+from .find_table import TableLayout, tabulate
 from .open_table import open_grid
-from .times import Kind, Moment, common_kind, durations, in_sequence, moments
+from .times import Moment, TimeKind, common_kind, durations, in_sequence, moments
 
 STATION = Field(
     "station",
@@ -26,7 +26,7 @@ _MEANINGS = {
     EARLIEST_ARRIVAL: "earliest arrivals",
     LATEST_DEPARTURE: "latest departures",
 }
-_LAYOUT = Layout(fields=(STATION, *_MEANINGS, DWELL), needs=((STATION,), (*_MEANINGS, DWELL)))
+_LAYOUT = TableLayout(fields=(STATION, *_MEANINGS, DWELL), needs=((STATION,), (*_MEANINGS, DWELL)))
 
 Times = dict[Field, Moment]
 
@@ -61,13 +61,13 @@ def read_timetable(path: Path, sheet: str | None = None) -> Reading:
 def _seconds(table: Table, rows: list[Times]) -> list[dict[str, float]]:
     """Each row's times by key, from the start of the journey."""
     given = [moment for row in rows for moment in row.values()]
-    kind = common_kind(given) if given else Kind.ELAPSED
+    kind = common_kind(given) if given else TimeKind.ELAPSED
     calls = [row[field] for row in rows for field in (ARRIVAL, DEPARTURE) if field in row]
-    if kind is not Kind.CLOCK and len(calls) < len(given):
+    if kind is not TimeKind.CLOCK and len(calls) < len(given):
         calls = calls[: 1 + (ARRIVAL in rows[0])]  # windows may overlap, so no order is demanded
     placed = dict(zip(calls, in_sequence(table, calls), strict=True))
     start_s = 0.0
-    if kind is not Kind.ELAPSED:
+    if kind is not TimeKind.ELAPSED:
         if DEPARTURE not in rows[0]:
             fix = "start with the first station and its departure, from which clock times count"
             raise table.columns[STATION].cells[0].error(f"this row has no departure; {fix}")
@@ -83,11 +83,11 @@ def _seconds(table: Table, rows: list[Times]) -> list[dict[str, float]]:
             if moment in placed:
                 at_s = latest_s = placed[moment]
             else:  # a window's edge is in no fixed order with other rows: take the nearest day
-                days = round((latest_s - moment.seconds) / DAY) if kind is Kind.CLOCK else 0
+                days = round((latest_s - moment.seconds) / DAY) if kind is TimeKind.CLOCK else 0
                 at_s = moment.seconds + days * DAY
             times[field.key] = round(at_s - start_s, 6)
         seconds.append(times)
-    if kind is not Kind.ELAPSED:
+    if kind is not TimeKind.ELAPSED:
         # An arrival at 0 s means nothing at the route's first station and is refused at any other,
         # so the clock cannot be started at a later station by mistake.
         seconds[0][ARRIVAL.key] = 0.0

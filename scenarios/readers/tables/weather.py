@@ -11,10 +11,10 @@ from ..result import Clock, Doubt, Reading
 from .column_titles import TEMPERATURES, TIMES, WIND_SPEEDS, Field
 from .columns import Column, Table
 from .dates import Calendar, not_a_date
-from .find_table import Layout, tabulate
+from .find_table import TableLayout, tabulate
 from .numbers import Numbers, direction, filled
 from .open_table import open_grid
-from .times import Kind, Moment, common_kind, in_sequence, is_clock_time, moment, moments
+from .times import Moment, TimeKind, common_kind, in_sequence, is_clock_time, moment, moments
 
 TIME = Field(
     "time_s", "time elapsed elapsedtime timestamp datetime dateandtime zeit uhrzeit", TIMES
@@ -27,7 +27,7 @@ AMBIENT = Field(
     TEMPERATURES,
 )
 HEADWIND = Field("headwind_mps", "headwind headwindspeed gegenwind", WIND_SPEEDS)
-_LAYOUT = Layout(fields=(TIME, AMBIENT, HEADWIND, DATE), needs=((TIME, DATE), (AMBIENT,)))
+_LAYOUT = TableLayout(fields=(TIME, AMBIENT, HEADWIND, DATE), needs=((TIME, DATE), (AMBIENT,)))
 
 _LATEST_FIRST_DAY = 7
 _HOTTEST_AIR_C = 60
@@ -54,7 +54,7 @@ def _times(table: Table) -> tuple[list[float], Clock | None]:
     given = filled(column, moments(table, column, "times"))
     kind, first = common_kind(given), given[0].cell
     times = in_sequence(table, given)
-    if kind is not Kind.ELAPSED:
+    if kind is not TimeKind.ELAPSED:
         times = [round(time - times[0], 6) for time in times]
     elif times[0] > _LATEST_FIRST_DAY * DAY:
         problem = f"{first.text} is over {_LATEST_FIRST_DAY} days into the journey"

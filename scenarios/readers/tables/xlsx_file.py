@@ -16,7 +16,7 @@ from ....common.spelling import suggestion
 from ...keys.key_errors import shown
 from .cells import (
     MAX_ROWS,
-    Grid,
+    CellGrid,
     Judge,
     Line,
     Stored,
@@ -40,7 +40,7 @@ _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[\$[^\]]*\]')
 
 def read_workbook(
     content: bytes, name: str, judge: Judge, sheet: str | None, subject: str | None
-) -> Grid:
+) -> CellGrid:
     """The named sheet, or else the only one with the right columns or with `subject` as title."""
     try:
         with warnings.catch_warnings():
@@ -53,7 +53,7 @@ def read_workbook(
     except Exception as error:  # openpyxl lets errors of any class out of a damaged file
         problem = "the workbook is damaged; open it in a spreadsheet and save it again as xlsx"
         raise InputError(f"{name}: {problem}") from error
-    return Grid(
+    return CellGrid(
         name=book.place(title),
         lines=lines,
         understood=(f"xlsx workbook, sheet {title!r}",),

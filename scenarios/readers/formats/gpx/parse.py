@@ -12,7 +12,7 @@ from defusedxml.expatreader import create_parser
 from .....common.errors import InputError
 from ...open_file import read_bytes
 from ..json_yaml import MAX_DEPTH
-from ..notes import Account, listed, quoted
+from ..notes import ReaderNotes, listed, quoted
 
 MAX_ELEMENTS = 1_000_000
 
@@ -40,7 +40,7 @@ class Point:
 
 
 @dataclass(slots=True)
-class Line:
+class GpxLine:
     kind: str
     """Track or route."""
     name: str = ""
@@ -50,11 +50,11 @@ class Line:
 @dataclass(slots=True)
 class Gpx:
     version: str = ""
-    lines: list[Line] = field(default_factory=list)
+    lines: list[GpxLine] = field(default_factory=list)
     waypoints: list[Point] = field(default_factory=list)
 
 
-def load(account: Account) -> Gpx:
+def load(account: ReaderNotes) -> Gpx:
     """The content of the account's file. A document type, and so any entity, is refused."""
     text = _text(account)
     if text.count("<") - text.count("</") > MAX_ELEMENTS:
@@ -74,7 +74,7 @@ def load(account: Account) -> Gpx:
     return handler.gpx
 
 
-def _text(account: Account) -> str:
+def _text(account: ReaderNotes) -> str:
     """Without the XML declaration, whose encoding is often left over from before an edit."""
     content = read_bytes(account.path)
     if declared := _CODE_PAGE.match(content):
@@ -90,7 +90,7 @@ def _text(account: Account) -> str:
 class _Handler(ContentHandler):
     """Follows the path of open elements, so that those in an extension are never taken for GPX."""
 
-    def __init__(self, account: Account) -> None:
+    def __init__(self, account: ReaderNotes) -> None:
         super().__init__()
         self.gpx = Gpx()
         self.unused: Counter[str] = Counter()
@@ -120,7 +120,7 @@ class _Handler(ContentHandler):
         if path in _SEGMENTS:
             self._is_new_segment = True
         if path in _LINES:
-            self.gpx.lines.append(Line(_LINES[path]))
+            self.gpx.lines.append(GpxLine(_LINES[path]))
         elif path in _POINTS:
             self._start_point(attrs, is_waypoint=tag == "wpt")
         elif tag in ("wpt", "trkpt", "rtept", "trkseg") and "extensions" not in parent:

@@ -7,10 +7,10 @@ import numpy as np
 from .....common.units import KILO, Floats
 from ....nominal.route import MAX_LENGTH_M, Route
 from ...result import Doubt, Reading
-from ..notes import Account, counted, listed, quoted
+from ..notes import ReaderNotes, counted, listed, quoted
 from . import height_profile
 from . import parse as gpx
-from .parse import Line, Point
+from .parse import GpxLine, Point
 from .polyline import Polyline, cartesian
 
 MAX_WAYPOINTS = 1_000
@@ -25,7 +25,7 @@ _FAR_OFF_M = 25.0
 _MOST_FAR_OFF_SHARE = 1 / 3
 
 
-def read(account: Account, select: str | None) -> Reading:
+def read(account: ReaderNotes, select: str | None) -> Reading:
     content = gpx.load(account)
     line = _chosen(account, content.lines, select)
     name = f" {quoted(line.name)}" if line.name else ""
@@ -54,7 +54,7 @@ def read(account: Account, select: str | None) -> Reading:
     return account.reading(Route, {"points": points})
 
 
-def _chosen(account: Account, lines: Sequence[Line], select: str | None) -> Line:
+def _chosen(account: ReaderNotes, lines: Sequence[GpxLine], select: str | None) -> GpxLine:
     """A line is known by its name or its number. A single track wins over routes."""
     lines = [line for line in lines if line.points]
     if not lines:
@@ -71,7 +71,7 @@ def _cartesian(points: Sequence[Point]) -> Floats:
     return cartesian([point.latitude for point in points], [point.longitude for point in points])
 
 
-def _course(account: Account, line: Line) -> Polyline:
+def _course(account: ReaderNotes, line: GpxLine) -> Polyline:
     course = Polyline.through(_cartesian(line.points), is_recorded=line.kind == "track")
     if course.length_m < _LEAST_LENGTH_M:
         raise account.error(f"the {line.kind} is under {_LEAST_LENGTH_M:g} m long; give more of it")
@@ -104,7 +104,7 @@ def _course(account: Account, line: Line) -> Polyline:
 
 
 def _profile(
-    account: Account, line: Line, course: Polyline, fixes_m: Floats
+    account: ReaderNotes, line: GpxLine, course: Polyline, fixes_m: Floats
 ) -> tuple[Floats, Floats]:
     raw_m = np.array([point.height_m for point in line.points], dtype=float)
     known = ~np.isnan(raw_m) & ~course.is_stray
@@ -138,7 +138,7 @@ def _profile(
     return bends_m, profile_m
 
 
-def _waypoints(account: Account, waypoints: Sequence[Point], line: Line) -> list[Point]:
+def _waypoints(account: ReaderNotes, waypoints: Sequence[Point], line: GpxLine) -> list[Point]:
     """The named waypoints. Without any, the named points of a route stand in for them."""
     named = [point for point in waypoints if point.name]
     if len(named) < len(waypoints):
@@ -154,7 +154,7 @@ def _waypoints(account: Account, waypoints: Sequence[Point], line: Line) -> list
     return named
 
 
-def _stations(account: Account, named: Sequence[Point], course: Polyline) -> dict[float, Point]:
+def _stations(account: ReaderNotes, named: Sequence[Point], course: Polyline) -> dict[float, Point]:
     stations: dict[float, Point] = {}
     length_m = round(course.length_m, 1)
     projections = course.projected(_cartesian(named), STATION_REACH_M)

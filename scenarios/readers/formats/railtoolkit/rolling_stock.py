@@ -15,8 +15,8 @@ from ....nominal.lookup_tables import ForceCurve
 from ....nominal.train import Train
 from ...result import Reading
 from ..conversions import adhesion_for
-from ..detect import Kind, check_railtoolkit_version
-from ..notes import Account, listed, quoted
+from ..detect import FileFormat, check_railtoolkit_version
+from ..notes import ReaderNotes, listed, quoted
 from ..tree import Node, require_rising
 from ..ttobench.quantities import tidy
 from .running_path import names_of
@@ -125,7 +125,9 @@ def read(root: Node, select: str | None) -> Reading:
     version = check_railtoolkit_version(root)
     root.expect(("schema", "schema_version", "trains", "vehicles"))
     entry, formation = _formation(root, select)
-    account.understood.append(f"{Kind.ROLLING_STOCK.title} {quoted(names_of(entry)[0])}, {version}")
+    account.understood.append(
+        f"{FileFormat.ROLLING_STOCK.title} {quoted(names_of(entry)[0])}, {version}"
+    )
     counts = Counter(node["id"].text() for node in formation)
     account.understood.append(
         f"{listed(f'{count} × {quoted(name)}' for name, count in counts.items())}, fully loaded"
@@ -223,7 +225,7 @@ def _davis(vehicles: Sequence[Vehicle], passengers: bool) -> Floats:
 
 
 def _braking(
-    account: Account, units: Sequence[Vehicle], passengers: bool, mass_kg: float, factor: float
+    account: ReaderNotes, units: Sequence[Vehicle], passengers: bool, mass_kg: float, factor: float
 ) -> dict[str, float]:
     if stated := [unit.braking_mps2 for unit in units if unit.braking_mps2 is not None]:
         rate = min(stated)
@@ -255,7 +257,7 @@ def _total_effort(units: Sequence[Vehicle]) -> ForceCurve | None:
     return ForceCurve(speed_kmh=tuple(speeds), force_kn=tuple(map(tidy, forces)))
 
 
-def _motor(account: Account, effort: ForceCurve, top_speed_kmh: float) -> dict[str, object]:
+def _motor(account: ReaderNotes, effort: ForceCurve, top_speed_kmh: float) -> dict[str, object]:
     force_kn, power_kw = max(effort.force_kn), tidy(_greatest_power_kw(effort))
     account.understood.append(
         f"tractive effort at {len(effort.speed_kmh)} speeds, "

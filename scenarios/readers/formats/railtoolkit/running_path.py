@@ -7,7 +7,7 @@ from .....common.units import KILO
 from ....nominal.route import MAX_LENGTH_M, Route
 from ...result import Reading
 from ..conversions import millimetres, route_points
-from ..detect import Kind, check_railtoolkit_version
+from ..detect import FileFormat, check_railtoolkit_version
 from ..notes import counted, quoted
 from ..tree import Node, folded, require_rising
 
@@ -33,7 +33,9 @@ def read(root: Node, select: str | None) -> Reading:
             limits[position_m] = speed.positive()
         if resistance:
             gradients[position_m] = resistance.number()
-    account.understood.append(f"{Kind.RUNNING_PATH.title} {quoted(names_of(path)[0])}, {version}")
+    account.understood.append(
+        f"{FileFormat.RUNNING_PATH.title} {quoted(names_of(path)[0])}, {version}"
+    )
     account.understood.append(
         f"{max(places) / KILO:.10g} km in {counted(len(sections) - 1, 'section')}, "
         "with no stop between the ends"

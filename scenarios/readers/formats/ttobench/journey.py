@@ -11,10 +11,10 @@ from itertools import groupby, pairwise
 from ....nominal.timetable import Timetable
 from ...result import Reading
 from ..conversions import millimetres
-from ..detect import Kind, note_ttobench_metadata
+from ..detect import FileFormat, note_ttobench_metadata
 from ..notes import counted, quoted
 from ..tree import Node
-from .quantities import KMH_UNITS, METRES, SECONDS, Cell, rows
+from .quantities import KMH_UNITS, METRES, SECONDS, Quantity, rows
 
 _COLUMNS = {
     "position": METRES,
@@ -42,7 +42,7 @@ class _Point:
 
 def read(root: Node) -> Reading:
     account = root.account
-    note_ttobench_metadata(root, Kind.JOURNEY, "associated track")
+    note_ttobench_metadata(root, FileFormat.JOURNEY, "associated track")
     root.expect(("metadata", "timing points"))
     table = rows(root["timing points"], _COLUMNS, least=2)
     points = [_point(row, number) for number, row in enumerate(table, start=1)]
@@ -75,7 +75,7 @@ def read(root: Node) -> Reading:
     return account.reading(Timetable, values, tuple(stops), track.text() if track else None)
 
 
-def _point(row: list[Cell], number: int) -> _Point:
+def _point(row: list[Quantity], number: int) -> _Point:
     position, *bounds = row
     earliest, latest, slowest, fastest = (cell.optional() for cell in bounds)
     for what, lower, upper in (("time", earliest, latest), ("speed", slowest, fastest)):

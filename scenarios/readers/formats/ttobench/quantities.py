@@ -33,7 +33,7 @@ PER_SPEED_SQUARED: Units = {
 
 
 @dataclass(frozen=True, slots=True)
-class Cell:
+class Quantity:
     """A value with the factor that converts it."""
 
     node: Node
@@ -57,20 +57,20 @@ def tidy(value: float) -> float:
     return float(f"{value:.12g}")
 
 
-def quantity(node: Node, units: Units) -> Cell:
+def quantity(node: Node, units: Units) -> Quantity:
     """A table with a `unit` and a `value`."""
     node.expect(("unit", "value"))
-    return Cell(node["value"], _factor(node["unit"], units, node.label))
+    return Quantity(node["value"], _factor(node["unit"], units, node.label))
 
 
-def series(node: Node, units: Units, least: int) -> list[Cell]:
+def series(node: Node, units: Units, least: int) -> list[Quantity]:
     """A table with a `unit` and a list of `values`."""
     node.expect(("unit", "values"))
     factor = _factor(node["unit"], units, node.label)
-    return [Cell(item, factor) for item in node["values"].items(least)]
+    return [Quantity(item, factor) for item in node["values"].items(least)]
 
 
-def rows(node: Node, columns: Mapping[str, Units], least: int = 0) -> list[list[Cell]]:
+def rows(node: Node, columns: Mapping[str, Units], least: int = 0) -> list[list[Quantity]]:
     """A table with `units` by column and rows of `values`. The format fixes the columns' order."""
     node.expect(("units", "values"))
     node["units"].expect(list(columns))
@@ -78,7 +78,7 @@ def rows(node: Node, columns: Mapping[str, Units], least: int = 0) -> list[list[
         _factor(node["units"][name], units, f"{name} in {node.label}")
         for name, units in columns.items()
     ]
-    return [list(map(Cell, row.row(*columns), factors)) for row in node["values"].items(least)]
+    return [list(map(Quantity, row.row(*columns), factors)) for row in node["values"].items(least)]
 
 
 def _factor(unit: Node, units: Units, what: str) -> float:

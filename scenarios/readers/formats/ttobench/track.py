@@ -6,7 +6,7 @@ from .....common.units import KILO
 from ....nominal.route import LEAST_RADIUS_M, MAX_LENGTH_M, Route
 from ...result import Reading
 from ..conversions import millimetres, route_points
-from ..detect import Kind, note_ttobench_metadata
+from ..detect import FileFormat, note_ttobench_metadata
 from ..notes import counted
 from ..tree import Node, require_rising
 from .quantities import (
@@ -14,7 +14,7 @@ from .quantities import (
     METRES,
     PERMILLE,
     SQUARE_METRES,
-    Cell,
+    Quantity,
     Units,
     quantity,
     rows,
@@ -26,7 +26,7 @@ _USED = ("metadata", "altitude", "stops", "speed limits", "gradients", "curvatur
 
 def read(root: Node) -> Reading:
     account = root.account
-    note_ttobench_metadata(root, Kind.TRACK)
+    note_ttobench_metadata(root, FileFormat.TRACK)
     root.expect(_USED, ["ETCS braking data"])
     stop_cells = series(root["stops"], METRES, least=2)
     stops = _positions(stop_cells, MAX_LENGTH_M, "the limit on a route's length")
@@ -62,7 +62,9 @@ def read(root: Node) -> Reading:
     return account.reading(Route, values, track=name.text() if name else None)
 
 
-def _positions(cells: list[Cell], most_m: float, what: str, from_zero: bool = True) -> list[float]:
+def _positions(
+    cells: list[Quantity], most_m: float, what: str, from_zero: bool = True
+) -> list[float]:
     positions = [millimetres(cell.not_negative()) for cell in cells]
     require_rising("position", [cell.node for cell in cells], positions, "m")
     if from_zero and positions[0] != 0:
@@ -77,7 +79,7 @@ def _positions(cells: list[Cell], most_m: float, what: str, from_zero: bool = Tr
 
 def _sections(
     node: Node | None, columns: Mapping[str, Units], length_m: float
-) -> dict[float, list[Cell]]:
+) -> dict[float, list[Quantity]]:
     """The other cells of each row, by the position from which they hold."""
     if node is None:
         return {}
@@ -102,7 +104,7 @@ def _curves(node: Node | None, length_m: float) -> list[dict[str, float]]:
     return curves
 
 
-def _curvature_per_km(radius: Cell) -> float:
+def _curvature_per_km(radius: Quantity) -> float:
     if radius.node.is_word("infinity", "-infinity", "inf", "-inf"):
         return 0.0
     radius_m = radius.number()

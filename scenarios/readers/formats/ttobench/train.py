@@ -7,7 +7,7 @@ from typing import Any
 from ....nominal.train import Train
 from ...result import Reading
 from ..conversions import adhesion_for
-from ..detect import Kind, note_ttobench_metadata
+from ..detect import FileFormat, note_ttobench_metadata
 from ..notes import listed
 from ..tree import Node, require_rising
 from .quantities import (
@@ -22,7 +22,7 @@ from .quantities import (
     PER_SPEED_SQUARED,
     SHARE,
     SQUARE_METRES,
-    Cell,
+    Quantity,
     Units,
     quantity,
     rows,
@@ -32,7 +32,7 @@ from .quantities import (
 _MOST_ROTARY_ALLOWANCE = 0.5
 
 
-def _rotary_allowance(rho: Cell) -> float:
+def _rotary_allowance(rho: Quantity) -> float:
     """Files give either the allowance, 0.06, or the factor, 1.06. ms-eetc takes both too."""
     value = rho.not_negative()
     allowance = tidy(value - 1) if value >= 1 else value
@@ -43,7 +43,7 @@ def _rotary_allowance(rho: Cell) -> float:
     return allowance
 
 
-def _efficiency(cell: Cell) -> float:
+def _efficiency(cell: Quantity) -> float:
     value = cell.positive()
     if not 0.01 < value <= 1:
         raise cell.node.error(f"this is an efficiency of {100 * value:g}%; check its unit")
@@ -54,29 +54,29 @@ def _efficiency(cell: Cell) -> float:
 class _Field:
     key: str
     units: Units
-    convert: Callable[[Cell], float] = Cell.positive
+    convert: Callable[[Quantity], float] = Quantity.positive
     is_optional: bool = False
 
 
 _VEHICLE = {
     "mass": _Field("mass_kg", KILOGRAMS),
     "rho": _Field("rotary_allowance", SHARE, _rotary_allowance, is_optional=True),
-    "length": _Field("length_m", METRES, Cell.not_negative, is_optional=True),
+    "length": _Field("length_m", METRES, Quantity.not_negative, is_optional=True),
     "max speed": _Field("max_speed_kmh", KMH_UNITS),
     "max acceleration": _Field("max_acceleration_mps2", MPS2, is_optional=True),
     "max deceleration": _Field("max_deceleration_mps2", MPS2, is_optional=True),
     "max pn braking force": _Field(
-        "brake_force_kn", KILONEWTONS, Cell.not_negative, is_optional=True
+        "brake_force_kn", KILONEWTONS, Quantity.not_negative, is_optional=True
     ),
-    "rolling resistance r0": _Field("davis_a_n", NEWTONS, Cell.not_negative),
-    "rolling resistance r1": _Field("davis_b_ns_per_m", PER_SPEED, Cell.not_negative),
-    "rolling resistance r2": _Field("davis_c_ns2_per_m2", PER_SPEED_SQUARED, Cell.not_negative),
+    "rolling resistance r0": _Field("davis_a_n", NEWTONS, Quantity.not_negative),
+    "rolling resistance r1": _Field("davis_b_ns_per_m", PER_SPEED, Quantity.not_negative),
+    "rolling resistance r2": _Field("davis_c_ns2_per_m2", PER_SPEED_SQUARED, Quantity.not_negative),
 }
 _MOTOR = {
     "max traction force": _Field("force_kn", KILONEWTONS),
     "max traction power": _Field("power_kw", KILOWATTS),
-    "max reg braking force": _Field("regeneration_force_kn", KILONEWTONS, Cell.not_negative),
-    "max reg braking power": _Field("regeneration_power_kw", KILOWATTS, Cell.not_negative),
+    "max reg braking force": _Field("regeneration_force_kn", KILONEWTONS, Quantity.not_negative),
+    "max reg braking power": _Field("regeneration_power_kw", KILOWATTS, Quantity.not_negative),
     "efficiency traction": _Field("efficiency", SHARE, _efficiency, is_optional=True),
     "efficiency reg brake": _Field("regeneration_efficiency", SHARE, _efficiency, is_optional=True),
 }
@@ -87,7 +87,7 @@ _ZERO_IF_ABSENT = ("rho", "max pn braking force")
 
 def read(root: Node) -> Reading:
     account = root.account
-    note_ttobench_metadata(root, Kind.TRAIN)
+    note_ttobench_metadata(root, FileFormat.TRAIN)
     root.expect(("metadata", "tunnel resistance", *_VEHICLE, *_MOTOR), _UNUSED)
     values: dict[str, Any] = _values(root, _VEHICLE)
     motor = values["motor"] = _values(root, _MOTOR, "motor")
