@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from controller_rig import Rig, objective, random_scenario, violation
 
+from hydrail.controller.planner.problem import statement_cvxpy, statement_sparse
 from hydrail.controller.planner.solvers.osqp_sqp import TOLERANCE, WarmSolver
 from hydrail.controller.planner.solvers.warm_start import shifted
 
@@ -114,3 +115,11 @@ def test_a_warm_start_needs_a_third_of_the_cold_iterations_or_fewer():
         cold.solve(plan.program, *shifted(previous, plan.problem))
         assert warm.solver == "osqp"
         assert warm.iterations <= cold.iterations / 3
+
+
+def test_the_two_statements_have_the_same_functions_in_the_same_order():
+    ours, theirs = (statement.PHYSICS for statement in (statement_sparse, statement_cvxpy))
+    assert [piece.__name__ for piece in ours] == [piece.__name__ for piece in theirs]
+    for pieces in ours, theirs:
+        lines = [piece.__code__.co_firstlineno for piece in pieces]
+        assert lines == sorted(lines)

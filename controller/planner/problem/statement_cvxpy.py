@@ -50,26 +50,16 @@ def kinetic_energy_balance(x: X, problem: Problem) -> list[cp.Constraint]:
     return [gained == x.traction - x.regeneration - x.friction - resistance]
 
 
-def force_and_power_limits(x: X, problem: Problem) -> list[cp.Constraint]:
-    """A force limit is work ≤ F Δs, and a power limit is energy ≤ P Δt."""
-    motion, link, fuel_cell = problem.motion, problem.link, problem.fuel_cell
-
-    def over_stage(power: Values) -> cp.Expression:
-        return cp.multiply(power, x.duration)
-
+def motor_and_brake_limits(x: X, problem: Problem) -> list[cp.Constraint]:
+    """A force limit is work ≤ F Δs, and the motors' power limit is work ≤ P Δt."""
+    motion, link = problem.motion, problem.link
+    motor = x.traction + link.regeneration_weight * x.regeneration
     return [
         *between(0.0, x.traction, motion.traction_work),
         *between(0.0, x.regeneration, motion.regeneration_work),
         *between(0.0, x.friction, motion.brake_work),
-        x.traction + link.regeneration_weight * x.regeneration <= over_stage(link.motor_power),
-        *(x.traction <= work + over_stage(power) for work, power in motion.effort),
-        x.fuel_cell >= over_stage(fuel_cell.least_power),
-        x.fuel_cell <= over_stage(fuel_cell.most_power),
-        x.discharge >= 0,
-        x.recharge >= 0,
-        x.discharge + x.recharge <= over_stage(problem.battery.power),
-        x.cooling >= 0,
-        x.cooling <= over_stage(problem.heat.cooling_power),
+        motor <= cp.multiply(link.motor_power, x.duration),
+        *(x.traction <= work + cp.multiply(power, x.duration) for work, power in motion.effort),
     ]
 
 
@@ -87,6 +77,24 @@ def acceleration_limits(x: X, problem: Problem) -> list[cp.Constraint]:
         return []
     least, most = problem.motion.change
     return between(least, cp.diff(x.speed_squared), most)
+
+
+def power_limits(x: X, problem: Problem) -> list[cp.Constraint]:
+    """Energy ≤ P Δt for the fuel cell, the battery and the cooling."""
+    return [
+        x.fuel_cell >= cp.multiply(problem.fuel_cell.least_power, x.duration),
+        x.fuel_cell <= cp.multiply(problem.fuel_cell.most_power, x.duration),
+        x.discharge >= 0,
+        x.recharge >= 0,
+        x.discharge + x.recharge <= cp.multiply(problem.battery.power, x.duration),
+        x.cooling >= 0,
+        x.cooling <= cp.multiply(problem.heat.cooling_power, x.duration),
+    ]
+
+
+def hydrogen_in_the_tank(x: X, problem: Problem) -> list[cp.Constraint]:
+    most = problem.fuel_cell.most_energy
+    return [] if most is None else [cp.sum(x.fuel_cell) <= most]
 
 
 def link_balance(x: X, problem: Problem) -> list[cp.Constraint]:
@@ -156,11 +164,6 @@ def stack_heat_balance(x: X, problem: Problem) -> list[cp.Constraint]:
     ]
 
 
-def hydrogen_in_the_tank(x: X, problem: Problem) -> list[cp.Constraint]:
-    most = problem.fuel_cell.most_energy
-    return [] if most is None else [cp.sum(x.fuel_cell) <= most]
-
-
 def timetable(x: X, problem: Problem) -> list[cp.Constraint]:
     """No departure before its time. An arrival after its time is priced."""
     times = problem.timetable
@@ -185,14 +188,15 @@ PHYSICS: tuple[Callable[[X, Problem], list[cp.Constraint]], ...] = (
     speed_limits,
     stage_times,
     kinetic_energy_balance,
-    force_and_power_limits,
+    motor_and_brake_limits,
     brake_build_up,
     acceleration_limits,
+    power_limits,
+    hydrogen_in_the_tank,
     link_balance,
     charge_balance,
     battery_heat_balance,
     stack_heat_balance,
-    hydrogen_in_the_tank,
     timetable,
     passing_speeds,
 )

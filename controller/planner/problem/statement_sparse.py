@@ -1,5 +1,8 @@
 """The problem of `statement_cvxpy`, assembled straight into sparse arrays.
 
+It has the same functions in the same order, and their docstrings are there. That order numbers the
+rows, and so sets the solvers' rounding.
+
 Every stage has the same rows, so the sparsity depends on the counts alone. A row that does not
 apply, such as the time cone of a dwell, is switched off by its coefficients.
 """
@@ -18,26 +21,7 @@ X = Variables[Affine]
 NODE, STAGE, TIMED_NODE, JOURNEY, *_ = Per
 
 
-def assemble(problem: Problem) -> Program:
-    x = _columns(problem.counts)
-    rows = Builder(places(problem.counts)[-1].stop)
-    for piece in _motion, _limits, _link, _charge, _battery_heat, _stack_heat, _timetable:
-        piece(rows, x, problem)
-    for cost in objective(x, problem):
-        rows.cost(*cost)
-    return rows.finish((problem.counts, problem.timetable.nodes.tobytes()))
-
-
-@lru_cache(maxsize=4)
-def _columns(counts: Counts) -> X:
-    return declare(counts, lambda place: Affine.of(np.arange(place.start, place.stop)))
-
-
-def _every_stage(single: Affine, problem: Problem) -> Affine:
-    return single[np.zeros(problem.horizon.stages, np.intp)]
-
-
-def _motion(rows: Builder, x: X, problem: Problem) -> None:
+def speed_limits(rows: Builder, x: X, problem: Problem) -> None:
     motion, v, z = problem.motion, x.speed, x.speed_squared
     fixed = 1 - motion.free
     floor = fixed * motion.ceiling
@@ -45,7 +29,9 @@ def _motion(rows: Builder, x: X, problem: Problem) -> None:
     rows.between("speed_limit", NODE, np.where(fixed, floor**2, -np.inf), z, motion.ceiling**2)
     rows.square_over_at_most("speed", NODE, motion.free * v, 1.0, z + fixed)
 
-    speed_sums = v[:-1] + v[1:]
+
+def stage_times(rows: Builder, x: X, problem: Problem) -> None:
+    motion, speed_sums = problem.motion, x.speed[:-1] + x.speed[1:]
     rows.square_over_at_most(
         "time",
         STAGE,
@@ -54,6 +40,9 @@ def _motion(rows: Builder, x: X, problem: Problem) -> None:
         x.duration - motion.dwell,
     )
 
+
+def kinetic_energy_balance(rows: Builder, x: X, problem: Problem) -> None:
+    motion, z, speed_sums = problem.motion, x.speed_squared, x.speed[:-1] + x.speed[1:]
     half_inertia, half_drag = motion.inertia / 2, motion.work_per_speed_squared / 2
     spent = (
         (half_drag + half_inertia) * z[1:]
@@ -68,8 +57,8 @@ def _motion(rows: Builder, x: X, problem: Problem) -> None:
     )
 
 
-def _limits(rows: Builder, x: X, problem: Problem) -> None:
-    motion, fuel_cell, time = problem.motion, problem.fuel_cell, x.duration
+def motor_and_brake_limits(rows: Builder, x: X, problem: Problem) -> None:
+    motion, time = problem.motion, x.duration
     rows.between("traction", STAGE, 0.0, x.traction, motion.traction_work)
     rows.between("regeneration", STAGE, 0.0, x.regeneration, motion.regeneration_work)
     rows.between("friction", STAGE, 0.0, x.friction, motion.brake_work)
@@ -77,13 +66,23 @@ def _limits(rows: Builder, x: X, problem: Problem) -> None:
     rows.at_least("motor", STAGE, problem.link.motor_power * time - motor)
     for line, (work, power) in enumerate(motion.effort):
         rows.at_most(f"effort_{line}", STAGE, x.traction - power * time, work)
-    if motion.brake_build:
-        (carried, added), count = motion.brake_build, problem.horizon.stages
+
+
+def brake_build_up(rows: Builder, x: X, problem: Problem) -> None:
+    if problem.motion.brake_build:
+        (carried, added), count = problem.motion.brake_build, problem.horizon.stages
         before = (-carried[1:] * x.friction[:-1]).summed_into(np.arange(1, count), count)
         rows.at_most("brake_build", STAGE, x.friction + before, added)
-    if motion.change:
-        least, most = motion.change
+
+
+def acceleration_limits(rows: Builder, x: X, problem: Problem) -> None:
+    if problem.motion.change:
+        least, most = problem.motion.change
         rows.between("change", STAGE, least, x.speed_squared[1:] - x.speed_squared[:-1], most)
+
+
+def power_limits(rows: Builder, x: X, problem: Problem) -> None:
+    fuel_cell, time = problem.fuel_cell, x.duration
     rows.at_least("fuel_cell_least", STAGE, x.fuel_cell - fuel_cell.least_power * time)
     rows.at_most("fuel_cell_most", STAGE, x.fuel_cell - fuel_cell.most_power * time)
     rows.at_least("discharge", STAGE, x.discharge)
@@ -91,12 +90,15 @@ def _limits(rows: Builder, x: X, problem: Problem) -> None:
     rows.at_most("battery", STAGE, x.discharge + x.recharge - problem.battery.power * time)
     rows.at_least("cooling_least", STAGE, x.cooling)
     rows.at_most("cooling_most", STAGE, x.cooling - problem.heat.cooling_power * time)
-    if fuel_cell.most_energy is not None:
+
+
+def hydrogen_in_the_tank(rows: Builder, x: X, problem: Problem) -> None:
+    if (most := problem.fuel_cell.most_energy) is not None:
         total = x.fuel_cell.summed_into(np.zeros(problem.horizon.stages, np.intp), 1)
-        rows.at_most("tank", JOURNEY, total, fuel_cell.most_energy)
+        rows.at_most("tank", JOURNEY, total, most)
 
 
-def _link(rows: Builder, x: X, problem: Problem) -> None:
+def link_balance(rows: Builder, x: X, problem: Problem) -> None:
     link = problem.link
     spare = (
         x.fuel_cell
@@ -111,7 +113,7 @@ def _link(rows: Builder, x: X, problem: Problem) -> None:
     rows.square_over_at_most("link", STAGE, motor, x.duration, spare)
 
 
-def _charge(rows: Builder, x: X, problem: Problem) -> None:
+def charge_balance(rows: Builder, x: X, problem: Problem) -> None:
     battery, after = problem.battery, x.charge[1:]
     taken = x.recharge - x.discharge
     loss = x.charge[:-1] - after + taken
@@ -126,7 +128,7 @@ def _charge(rows: Builder, x: X, problem: Problem) -> None:
     rows.at_least("shortfall", JOURNEY, x.shortfall)
 
 
-def _battery_heat(rows: Builder, x: X, problem: Problem) -> None:
+def battery_heat_balance(rows: Builder, x: X, problem: Problem) -> None:
     heat, after = problem.heat, x.temperature[1:]
     made = (
         (heat.capacity + heat.leakage_per_kelvin) * after
@@ -144,7 +146,7 @@ def _battery_heat(rows: Builder, x: X, problem: Problem) -> None:
     rows.at_least("overheat", JOURNEY, x.overheat)
 
 
-def _stack_heat(rows: Builder, x: X, problem: Problem) -> None:
+def stack_heat_balance(rows: Builder, x: X, problem: Problem) -> None:
     rows.at_least("stack_overheat", JOURNEY, x.stack_overheat)
     stack, fit, count = problem.stack, problem.fuel_cell, problem.horizon.stages
     if stack is None:
@@ -164,7 +166,7 @@ def _stack_heat(rows: Builder, x: X, problem: Problem) -> None:
     rows.at_most("stack", STAGE, x.stack - _every_stage(x.stack_overheat, problem), stack.ceiling)
 
 
-def _timetable(rows: Builder, x: X, problem: Problem) -> None:
+def timetable(rows: Builder, x: X, problem: Problem) -> None:
     times = problem.timetable
     count = len(times.nodes)
     # Each clock is the one before plus the stages between, which keeps the matrix sparse.
@@ -177,7 +179,48 @@ def _timetable(rows: Builder, x: X, problem: Problem) -> None:
     rows.between("early", TIMED_NODE, 0.0, x.early, times.most_early)
     rows.between("grace", TIMED_NODE, 0.0, x.grace, times.most_grace)
     rows.at_least("late", TIMED_NODE, x.late)
+
+
+def passing_speeds(rows: Builder, x: X, problem: Problem) -> None:
+    times = problem.timetable
     if times.least_speed_squared is not None:
         passing = x.speed_squared[times.nodes] + x.slow
         rows.at_least("least_speed", TIMED_NODE, passing, times.least_speed_squared)
         rows.at_least("slow", TIMED_NODE, x.slow)
+
+
+PHYSICS = (
+    speed_limits,
+    stage_times,
+    kinetic_energy_balance,
+    motor_and_brake_limits,
+    brake_build_up,
+    acceleration_limits,
+    power_limits,
+    hydrogen_in_the_tank,
+    link_balance,
+    charge_balance,
+    battery_heat_balance,
+    stack_heat_balance,
+    timetable,
+    passing_speeds,
+)
+
+
+def assemble(problem: Problem) -> Program:
+    x = _columns(problem.counts)
+    rows = Builder(places(problem.counts)[-1].stop)
+    for piece in PHYSICS:
+        piece(rows, x, problem)
+    for cost in objective(x, problem):
+        rows.cost(*cost)
+    return rows.finish((problem.counts, problem.timetable.nodes.tobytes()))
+
+
+@lru_cache(maxsize=4)
+def _columns(counts: Counts) -> X:
+    return declare(counts, lambda place: Affine.of(np.arange(place.start, place.stop)))
+
+
+def _every_stage(single: Affine, problem: Problem) -> Affine:
+    return single[np.zeros(problem.horizon.stages, np.intp)]
