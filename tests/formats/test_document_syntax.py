@@ -12,7 +12,8 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" for 
     ("text", "expected"),
     [
         (BOMB, "the aliases unfold to more than the limit"),
-        ("a: &a [*a]", "has no finished anchor"),
+        ("a: &a [*a]", "line 1, column 4: nested deeper than the limit of 32"),
+        ("a: *b", "line 1, column 4: not valid YAML 1.2 (found undefined alias"),
         ("[" * 5000, "line 1, column 33: nested deeper than the limit of 32"),
         ("- " * 5000, "nested deeper"),
         ("a: 1\nb: 2\nA: 3", "line 3, column 1: the key 'A' is also on line 1"),
