@@ -13,7 +13,7 @@ from hydrail.tuning.results.confidence import mean_of
 from hydrail.tuning.results.records import Mean, Row
 from hydrail.tuning.statistics import paired
 
-from .table import DOCS, markdown, publish
+from .table import RESULTS, markdown, publish
 
 _HYDROGEN, _WEAR = "hydrogen_corrected_kg", "capacity_loss_percent"
 
@@ -23,16 +23,16 @@ Points = dict[float, list[Row]]
 def main() -> None:
     parser = ArgumentParser(prog="python -m hydrail.benchmarks.results", description=__doc__)
     parser.add_argument("--runs", type=Path, default=Path("runs"), help="where the sweeps go")
-    parser.add_argument("--publish", action="store_true", help="rewrite docs/results.md")
+    parser.add_argument("--publish", action="store_true", help="rewrite the tables in docs/")
     arguments = parser.parse_args()
     wear, period = (_points(name, arguments.runs) for name in ("wear", "period"))
     for name, text in ("wear", _wear_table(wear)), ("period", _period_table(period)):
         print(text, end="\n\n")
         if arguments.publish:
-            publish(text, DOCS / "results.md", name)
+            publish(text, RESULTS / "trade-offs.md", name)
     if arguments.publish:
         with house_style():
-            _figure(wear, period).savefig(DOCS / "results.png", dpi=110)
+            _figure(wear, period).savefig(RESULTS / "trade-offs.png", dpi=110)
 
 
 def _points(study: str, runs: Path) -> Points:

@@ -2,17 +2,16 @@
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
-DOCS = Path(__file__).parents[1] / "docs"
+RESULTS = Path(__file__).parents[1] / "docs" / "results"
 
 
 class Row(NamedTuple):
     measure: str
-    target: str
-    measured: str
-    met: bool | None = None
-    """None for a figure that has no target."""
+    value: float
+    form: str = "{:,g}"
 
 
 def markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -20,12 +19,19 @@ def markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join([head, "|---" * len(header) + "|", *body])
 
 
-def against_targets(rows: Iterable[Row]) -> str:
-    verdicts = {True: "yes", False: "**no**", None: ""}
-    return markdown(
-        ("Measure", "Target", "Measured", "Met"),
-        ((row.measure, row.target, row.measured, verdicts[row.met]) for row in rows),
-    )
+def exact(rows: Iterable[Row]) -> str:
+    """For figures that come out the same in every run."""
+    return markdown(("Measure", "Value"), ((x.measure, x.form.format(x.value)) for x in rows))
+
+
+def repeated(runs: Iterable[Iterable[Row]]) -> str:
+    """Each run gives the same rows. The table has their medians and their ranges."""
+    rows, runs = [], [list(run) for run in runs]
+    for repeats in zip(*runs, strict=True):
+        (measure, _, form), values = repeats[0], [row.value for row in repeats]
+        middle, least, most = (form.format(pick(values)) for pick in (median, min, max))
+        rows.append((measure, middle, f"{least} to {most}"))
+    return markdown(("Measure", "Median", f"Range over {len(runs)} runs"), rows)
 
 
 def publish(text: str, page: Path, name: str) -> None:

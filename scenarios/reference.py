@@ -51,7 +51,9 @@ def _row(name: str, key: Key) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("manual", type=Path, nargs="?", default=Path("docs/scenarios.md"))
+    parser.add_argument(
+        "manual", type=Path, nargs="?", default=Path("docs/reference/scenario-keys.md")
+    )
     manual: Path = parser.parse_args().manual
     if not manual.is_file():
         parser.error(f"{manual} does not exist; run this from the root of the checkout")

@@ -6,4 +6,5 @@ from pathlib import Path
 import pytest
 
 DATA = Path(os.environ.get("HYDRAIL_DATA", Path(__file__).parents[2] / "shared/data")).resolve()
-needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="set HYDRAIL_DATA to the published files")
+_REASON = "set HYDRAIL_DATA to the public files that docs/results/validation.md lists"
+needs_data = pytest.mark.skipif(not DATA.is_dir(), reason=_REASON)

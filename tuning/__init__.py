@@ -1,1 +1,1 @@
-"""Sweeps and searches over many journeys. docs/tuning.md describes them."""
+"""Sweeps and searches over many journeys. docs/guide/tuning.md describes them."""

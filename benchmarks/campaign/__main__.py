@@ -3,8 +3,8 @@
 from argparse import ArgumentParser
 from concurrent.futures import ProcessPoolExecutor
 
-from ..table import DOCS, against_targets, publish
-from .tables import bundled_table, comparison_table, run_bundled, target_rows
+from ..table import RESULTS, publish
+from .tables import bundled_table, comparison_table, run_bundled
 
 _COMPARED = ("tees-valley-mild", "tees-valley-hot", "mismatch")
 
@@ -16,14 +16,11 @@ def main() -> None:
     with ProcessPoolExecutor() as pool:
         comparisons = pool.map(comparison_table, _COMPARED)
         runs = run_bundled(pool)
-        tables = {
-            "disturbances": "\n\n".join([against_targets(target_rows(runs)), bundled_table(runs)]),
-            "comparing": "\n\n".join(comparisons),
-        }
+        tables = {"disturbances": bundled_table(runs), "controllers": "\n\n".join(comparisons)}
     for page, text in tables.items():
         print(text, end="\n\n")
         if arguments.publish:
-            publish(text, DOCS / f"{page}.md", "campaign")
+            publish(text, RESULTS / f"{page}.md", "campaign")
 
 
 if __name__ == "__main__":

@@ -5,23 +5,23 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ..machine import describe_machine
-from ..table import DOCS, against_targets, publish
+from ..table import RESULTS, exact, publish, repeated
 from .cases import lockstep_rows, real_time_rows
 
 
 def main() -> None:
     parser = ArgumentParser(prog="python -m hydrail.benchmarks.hil", description=__doc__)
-    parser.add_argument("--minutes", type=float, default=10, help="how long to run in real time")
+    parser.add_argument("--minutes", type=float, default=3, help="how long to run in real time")
     parser.add_argument("--publish", action="store_true", help="rewrite the table in docs/")
+    parser.add_argument("--repeats", type=int, default=3, help="how often to take each timing")
     arguments = parser.parse_args()
     with TemporaryDirectory() as scratch:
-        rows = [
-            *lockstep_rows(Path(scratch)),
-            *real_time_rows(Path(scratch), 60 * arguments.minutes),
-        ]
-    print(text := f"{against_targets(rows)}\n\nMeasured on {describe_machine('python-can')}.")
+        span_s, folders = 60 * arguments.minutes, range(arguments.repeats)
+        lockstep = exact(lockstep_rows(Path(scratch)))
+        real_time = repeated(real_time_rows(Path(scratch, str(n)), span_s) for n in folders)
+    print(text := f"On {describe_machine('python-can')}.\n\n{lockstep}\n\n{real_time}")
     if arguments.publish:
-        publish(text, DOCS / "hil.md", "hil")
+        publish(text, RESULTS / "hil.md", "hil")
 
 
 if __name__ == "__main__":

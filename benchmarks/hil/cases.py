@@ -27,26 +27,16 @@ def lockstep_rows(scratch: Path) -> Iterator[Row]:
         apart = run.summary.hydrogen_kg / direct.summary.hydrogen_kg - 1
         pairs = zip(run.calls, direct.calls, strict=True)
         moved_m = max(abs((a.error_m or np.inf) - (b.error_m or 0.0)) for a, b in pairs)
-        pace = run.summary.journey_time_s / run.summary.wall_s
-        yield Row(
-            f"Lockstep on {link.upper()}, against one process",
-            "hydrogen within 0.1%; the same stops",
-            f"{apart:+.3%}; {len(run.calls)} stops within {moved_m:.2f} m; {pace:.0f}× real time",
-            abs(apart) < 1e-3 and moved_m < 0.5,
-        )
+        yield Row(f"Lockstep on {link.upper()} against one process: hydrogen", apart, "{:+.3%}")
+        yield Row("The most that a stop moves", moved_m, "{:.2f} m")
     summary = _finished(scratch / "lossy", "--set=link.loss=0.1", "--set=link.delay_s=0.2").summary
-    yield Row(
-        "Lockstep with 10% loss and 200 ms of delay, each way",
-        "every stop within 2 m; no overspeed",
-        f"{summary.missed_stops} missed, the rest within {summary.max_stop_error_m:.2f} m; "
-        f"{summary.max_overspeed_kmh:g} km/h",
-        not (summary.missed_stops or summary.max_overspeed_kmh) and summary.max_stop_error_m < 2,
-    )
-    yield _replay_row("Replay of that run", scratch / "lossy")
+    yield Row("Lockstep with 10% loss and 200 ms each way: missed stops", summary.missed_stops)
+    yield Row("Its greatest stop error", summary.max_stop_error_m, "{:.2f} m")
+    yield Row("Its overspeed", summary.max_overspeed_kmh, "{:g} km/h")
+    yield _replay_row(scratch / "lossy")
 
 
-def real_time_rows(scratch: Path, span_s: float) -> Iterator[Row]:
-    folder = scratch / "realtime"
+def real_time_rows(folder: Path, span_s: float) -> Iterator[Row]:
     with subprocess.Popen(_loopback(folder, "--mode=realtime"), stderr=subprocess.PIPE) as process:
         while process.poll() is None and not (folder / TRACE).exists():
             sleep(0.1)
@@ -60,32 +50,20 @@ def real_time_rows(scratch: Path, span_s: float) -> Iterator[Row]:
     assert link.jitter_ms
     assert link.latency_ms
     on_time = 1 - (link.missed_deadlines or 0) / link.cycles
-    yield Row(
-        f"Real time at 1× on UDP for {link.cycles / 600:.0f} minutes: cycles on time",
-        "99.9%",
-        f"{on_time:.2%} of {link.cycles:,}, with {run.summary.replans} re-plans",
-        on_time >= 0.999,
-    )
-    p99_ms, most_ms = np.percentile(bare_ms, (99, 100))
-    yield Row(
-        "Its jitter, 99th percentile",
-        "under 5 ms",
-        f"{link.jitter_ms.p99:.2f} ms; at most {link.jitter_ms.max:.1f} ms",
-        link.jitter_ms.p99 < 5,
-    )
-    yield Row("A bare sleep loop beside it", "", f"{p99_ms:.2f} ms; at most {most_ms:.1f} ms")
-    latency = link.latency_ms
-    yield Row(
-        "Its latency, 99th percentile", "", f"{latency.p99:.1f} ms; at most {latency.max:.1f} ms"
-    )
-    yield _replay_row("Replay of that run", folder)
+    yield Row(f"Real time on UDP for {span_s / 60:g} minutes: cycles on time", on_time, "{:.2%}")
+    for name, p99_ms, most_ms in (
+        ("Jitter", link.jitter_ms.p99, link.jitter_ms.max),
+        ("Jitter of a bare sleep loop", *np.percentile(bare_ms, (99, 100))),
+        ("Latency", link.latency_ms.p99, link.latency_ms.max),
+    ):
+        yield Row(f"{name}, 99th percentile", p99_ms, "{:.2f} ms")
+        yield Row(f"{name}, greatest", most_ms, "{:.1f} ms")
+    yield _replay_row(folder)
 
 
-def _replay_row(measure: str, folder: Path) -> Row:
+def _replay_row(folder: Path) -> Row:
     printed = subprocess.check_output([*_HYDRAIL, "replay", str(folder), "--json"])
-    result = json.loads(printed)
-    measured = f"{result['differing']} of {result['commands']:,} commands differ"
-    return Row(measure, "no difference", measured, result["identical"])
+    return Row("Commands that differ in a replay of it", json.loads(printed)["differing"])
 
 
 def _loopback(folder: Path, *flags: str) -> list[str]:

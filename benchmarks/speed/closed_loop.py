@@ -5,31 +5,17 @@ from collections.abc import Iterator
 from ...simulation.records.run import RunRecord
 from ..table import Row
 
-_WARM_SHARE = 0.95
-_HYDROGEN_SHARE = 0.002
 _STOP_ERROR_M = 1.0
 _LATENESS_S = 5.0
 _FINAL_SOC_ERROR = 0.005
 
 
 def closed_loop_rows(warm: RunRecord, clarabel: RunRecord) -> Iterator[Row]:
-    served, replans = sum(replan.solver == "osqp" for replan in warm.replans), len(warm.replans)
-    yield Row(
-        "Re-plans that the warm path serves, undisturbed",
-        f"{_WARM_SHARE:.0%}",
-        f"{served / replans:.1%} ({served} of {replans})",
-        served >= _WARM_SHARE * replans,
-    )
-    ours, theirs = warm.summary.hydrogen_corrected_kg, clarabel.summary.hydrogen_corrected_kg
-    apart_s = warm.summary.journey_time_s - clarabel.summary.journey_time_s
-    broken = broken_limits(warm) + [f"{limit} (Clarabel)" for limit in broken_limits(clarabel)]
-    yield Row(
-        "Closed-loop hydrogen against the all-Clarabel loop",
-        f"within {_HYDROGEN_SHARE:.1%}, every limit kept",
-        f"{ours / theirs - 1:+.3%} ({ours:.3f} against {theirs:.3f} kg, arrival {apart_s:+.1f} s); "
-        + (f"broken: {', '.join(broken)}" if broken else "every limit kept"),
-        abs(ours / theirs - 1) <= _HYDROGEN_SHARE and not broken,
-    )
+    served = sum(replan.solver == "osqp" for replan in warm.replans)
+    yield Row("Re-plans that the warm path serves", served / len(warm.replans), "{:.1%}")
+    excess = warm.summary.hydrogen_corrected_kg / clarabel.summary.hydrogen_corrected_kg - 1
+    yield Row("Hydrogen against the loop with Clarabel alone", excess, "{:+.3%}")
+    yield Row("Limits broken by either loop", len(broken_limits(warm) + broken_limits(clarabel)))
 
 
 def broken_limits(run: RunRecord) -> list[str]:

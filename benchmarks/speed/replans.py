@@ -9,7 +9,6 @@ from .iterations import Count
 from .methods import Attempt
 from .replay import CLARABEL, CVXPY, IPOPT, TUNED_IPOPT, WARM, Replay
 
-_SPEED_UPS = {CVXPY: 10, CLARABEL: 5, IPOPT: 5, TUNED_IPOPT: 5}
 _SOLVERS = {
     WARM: "osqp",
     CLARABEL: "clarabel",
@@ -21,34 +20,19 @@ _SOLVERS = {
 
 def time_rows(replay: Replay) -> Iterator[Row]:
     warm_ms = _percentile_ms(replay.sample[WARM], 50)
-    for name, target in _SPEED_UPS.items():
-        other_ms = _percentile_ms(replay.sample[name], 50)
-        yield Row(
-            f"Median re-plan against {name}",
-            f"{target}× faster",
-            f"{other_ms / warm_ms:.1f}× ({warm_ms:.1f} against {other_ms:.1f} ms)",
-            other_ms >= target * warm_ms,
-        )
-    warm_ms, other_ms = (_percentile_ms(replay.every[name], 99) for name in (WARM, CLARABEL))
-    yield Row(
-        "99th percentile, fallbacks included",
-        "no slower than direct Clarabel's",
-        f"{warm_ms:.1f} against {other_ms:.1f} ms",
-        warm_ms <= other_ms,
-    )
+    yield Row("Median re-plan", warm_ms, "{:.1f} ms")
+    for name in TUNED_IPOPT, IPOPT, CLARABEL, CVXPY:
+        ratio = _percentile_ms(replay.sample[name], 50) / warm_ms
+        yield Row(f"{name}: its median over ours", ratio, "{:.1f}×")
+    for name in WARM, CLARABEL:
+        yield Row(f"{name}: 99th percentile", _percentile_ms(replay.every[name], 99), "{:.1f} ms")
 
 
 def iteration_rows(replay: Replay) -> Iterator[Row]:
-    warm, cold, stock = zip(*replay.iterations, strict=True)
-    for settings, counts in ("the same settings", cold), ("OSQP's default settings", stock):
-        ours, theirs = _median_iterations(warm), _median_iterations(counts)
-        unsolved = sum(not count.solved for count in counts)
-        yield Row(
-            f"OSQP iterations, warm against cold with {settings}",
-            "a third or fewer",
-            f"{ours:.0f} against {theirs:.0f}; {unsolved} of {len(counts)} unsolved from cold",
-            3 * ours <= theirs,
-        )
+    starts = "warm", "cold with the same settings", "cold with OSQP's default settings"
+    for start, counts in zip(starts, zip(*replay.iterations, strict=True), strict=True):
+        unsolved = f"{sum(not count.solved for count in counts)} of {len(counts)} unsolved"
+        yield Row(f"OSQP iterations, {start} ({unsolved})", _median_iterations(counts))
 
 
 def methods_table(replay: Replay) -> str:
@@ -60,8 +44,6 @@ def methods_table(replay: Replay) -> str:
         fallbacks = sum(attempt.solver not in ("none", _SOLVERS[name]) for attempt in attempts)
         return (
             name,
-            f"{_percentile_ms(attempts, 50):.1f}",
-            f"{np.mean([attempt.wall_ms for attempt in attempts]):.1f}",
             f"{_median_iterations(attempts):.0f}",
             _distance([a.hydrogen_kg for a in attempts], [a.hydrogen_kg for a in optima]),
             str(fallbacks),
@@ -70,8 +52,6 @@ def methods_table(replay: Replay) -> str:
 
     header = (
         f"Method, on {len(optima)} of {len(replay.every[WARM])} states",
-        "Median ms",
-        "Mean ms",
         "Median iterations",
         "Hydrogen off, median / worst",
         "Fallbacks",

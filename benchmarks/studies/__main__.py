@@ -1,12 +1,10 @@
-"""Measure sweeps and searches against their targets."""
+"""Measure sweeps and searches."""
 
-import sys
 from argparse import ArgumentParser
-from collections.abc import Callable
 
 from ..machine import describe_machine
-from ..table import DOCS, Row, against_targets, publish
-from .measures import example_row, memory_row, poor_start_row, scaling_row
+from ..table import RESULTS, exact, publish, repeated
+from .measures import example_row, memory_rows, poor_start_rows, scaling_row
 
 _QUICK_SEARCH = ("samples=2", "search.trials=3", "search.unseen_samples=2")
 
@@ -15,27 +13,22 @@ def main() -> None:
     parser = ArgumentParser(prog="python -m hydrail.benchmarks.studies", description=__doc__)
     mode = parser.add_mutually_exclusive_group()
     mode.add_argument("--quick", action="store_true", help="use a few runs, to try the benchmark")
-    mode.add_argument("--publish", action="store_true", help="rewrite docs/tuning.md's table")
+    mode.add_argument("--publish", action="store_true", help="rewrite the table in docs/")
+    parser.add_argument("--repeats", type=int, default=3, help="how often to take each timing")
     arguments = parser.parse_args()
-    text = measure(arguments.quick)
+    text = measure(arguments.quick, arguments.repeats)
     print(text)
     if arguments.publish:
-        publish(text, DOCS / "tuning.md", "studies")
+        publish(text, RESULTS / "studies.md", "studies")
 
 
-def measure(quick: bool) -> str:
-    search = _QUICK_SEARCH if quick else ()
-    steps: dict[str, Callable[[], Row]] = {
-        "Tuning the example": lambda: example_row(search),
-        "Tuning from poor settings": lambda: poor_start_row(search),
-        "Sweeping on one worker, and on two": lambda: scaling_row(4 if quick else 120),
-        "Sweeping short runs": lambda: memory_row(20 if quick else 1000),
-    }
-    rows = []
-    for step, row in steps.items():
-        print(step, file=sys.stderr)
-        rows.append(row())
-    return f"On {describe_machine('numpy', 'osqp', 'optuna')}.\n\n{against_targets(rows)}"
+def measure(quick: bool, repeats: int) -> str:
+    search, days, runs = (_QUICK_SEARCH, 4, 20) if quick else ((), 120, 1000)
+    times = repeated(
+        [example_row(search), scaling_row(days), *memory_rows(runs)] for _ in range(repeats)
+    )
+    machine = describe_machine("numpy", "osqp", "optuna")
+    return f"On {machine}.\n\n{times}\n\n{exact(poor_start_rows(search))}"
 
 
 if __name__ == "__main__":

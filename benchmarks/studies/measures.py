@@ -6,7 +6,7 @@ A process inherits its parent's peak memory, so this one imports nothing large.
 import json
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
@@ -15,11 +15,7 @@ from typing import Any, NamedTuple
 from ..table import Row
 from . import coordinator
 
-_EXAMPLE_S = 180
-_SPEED_UP = 1.8
 _MORE_RUNS = 10
-# Each row is in a few lists and dictionaries too, and the allocator rounds its size up.
-_OVER_THE_ROWS = 1.25
 _SHORT_RUNS = Path(__file__).with_name("short-runs.toml")
 
 
@@ -33,12 +29,10 @@ class Cost(NamedTuple):
 
 def example_row(overrides: Sequence[str]) -> Row:
     cost = _cost("tune", "example", overrides)
-    measured = f"{cost.wall_s:.0f} s for {cost.runs} runs"
-    target = f"under {_EXAMPLE_S} s on two workers"
-    return Row("`hydrail tune example`", target, measured, cost.wall_s < _EXAMPLE_S)
+    return Row(f"`hydrail tune example`, {cost.runs} runs on two workers", cost.wall_s, "{:.0f} s")
 
 
-def poor_start_row(overrides: Sequence[str]) -> Row:
+def poor_start_rows(overrides: Sequence[str]) -> Iterator[Row]:
     summary = _cost("tune", "poor-start", overrides).summary
     (change,) = summary["changes"]
     groups = {name: each["group"] for name, each in summary["contenders"].items()}
@@ -46,16 +40,11 @@ def poor_start_row(overrides: Sequence[str]) -> Row:
     start, defaults = (
         groups[name]["means"][change["objective"]]["value"] for name in ("start", "defaults")
     )
-    return Row(
-        f"`hydrail tune poor-start`, against the defaults on {groups['tuned']['runs']} unseen days",
-        "at least as good",
-        "hydrogen {value:+.2f}% (95% interval {low:+.2f}% to {high:+.2f}%), ".format(
-            **change["percent"]
-        )
-        + f"from {start / defaults - 1:+.1%} at the start; limits broken {broken['tuned']} times "
-        f"against {broken['defaults']}, and {broken['start']} at the start",
-        change["difference"]["value"] <= 0 and broken["tuned"] <= broken["defaults"],
-    )
+    days = f"on {groups['tuned']['runs']} unseen days"
+    yield Row(f"`poor-start`: hydrogen over the defaults {days}", start / defaults - 1, "{:+.1%}")
+    interval = "95% interval {low:+.2f}% to {high:+.2f}%".format(**change["percent"])
+    yield Row(f"The same once tuned ({interval})", change["percent"]["value"], "{:+.2f}%")
+    yield from (Row(f"Limits broken: {name}", count) for name, count in broken.items())
 
 
 def scaling_row(runs: int) -> Row:
@@ -63,26 +52,16 @@ def scaling_row(runs: int) -> Row:
         60 * runs / _cost("sweep", "example", [f"samples={runs}", "settings={}"], workers).wall_s
         for workers in (1, 2)
     )
-    return Row(
-        f"Two workers against one, for {runs} of the example's days",
-        f"{_SPEED_UP}× the runs per minute",
-        f"{two / one:.2f}× ({two:.0f} against {one:.0f})",
-        two / one >= _SPEED_UP,
-    )
+    return Row(f"Runs per minute on two workers over one, for {runs} days", two / one, "{:.2f}×")
 
 
-def memory_row(runs: int) -> Row:
+def memory_rows(runs: int) -> Iterator[Row]:
     few, many = (
         _cost("sweep", str(_SHORT_RUNS), [f"samples={n}"]) for n in (runs, _MORE_RUNS * runs)
     )
-    growth_mb, rows_mb = many.peak_mb - few.peak_mb, many.rows_mb - few.rows_mb
-    return Row(
-        f"The coordinator's peak memory, {many.runs:,} short runs against {few.runs:,}",
-        f"grows by the result rows only, within {_OVER_THE_ROWS - 1:.0%}",
-        f"{growth_mb:+.1f} MB ({many.peak_mb:.0f} against {few.peak_mb:.0f} MB); "
-        f"the added rows take {rows_mb:.1f} MB",
-        growth_mb <= _OVER_THE_ROWS * rows_mb,
-    )
+    growth = f"Growth of the coordinator's peak memory, {few.runs:,} to {many.runs:,} short runs"
+    yield Row(growth, many.peak_mb - few.peak_mb, "{:.1f} MB")
+    yield Row("Size of the added rows", many.rows_mb - few.rows_mb, "{:.1f} MB")
 
 
 def _cost(command: str, study: str, overrides: Sequence[str], workers: int = 2) -> Cost:

@@ -5,7 +5,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 from ...scenarios.nominal.controller_settings import BUILT_IN
-from ..table import DOCS, publish
+from ..table import RESULTS, publish
 from .tables import economy_table, safety_table
 from .verdicts import judge_economy, judge_safety
 
@@ -33,7 +33,7 @@ def main() -> None:
     for name, table in tables.items():
         print(table, end="\n\n")
         if arguments.publish:
-            publish(table, DOCS / "survey.md", name)
+            publish(table, RESULTS / "survey.md", name)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-from ..table import DOCS, markdown, publish
+from ..table import RESULTS, markdown, publish
 from . import circuit, closed_forms, optima
 from .figure import Figure
 from .running_times import PUBLISHED_S, running_time
@@ -17,17 +17,17 @@ def main() -> None:
     data = arguments.data.resolve()
     figures = [
         optima.gpops(),
-        optima.fribourg_bern(data),
         *(running_time(data, path) for path in PUBLISHED_S),
         *circuit.figures(),
         closed_forms.coasting(),
         closed_forms.braking(),
         closed_forms.thermal_decay(),
     ]
-    header = ("Case", "Outside", "hydrail", "Difference", "Allowed", "Met")
-    print(text := markdown(header, map(_row, figures)))
-    if arguments.publish:
-        publish(text, DOCS / "validation.md", "validation")
+    header = ("Case", "Reference", "hydrail", "Difference")
+    for name, rows in ("validation", figures), ("regression", [optima.fribourg_bern(data)]):
+        print(text := markdown(header, map(_row, rows)), end="\n\n")
+        if arguments.publish:
+            publish(text, RESULTS / "validation.md", name)
 
 
 def _row(figure: Figure) -> tuple[str, ...]:
@@ -36,8 +36,6 @@ def _row(figure: Figure) -> tuple[str, ...]:
         f"{figure.outside:.5g} {figure.unit}",
         f"{figure.ours:.5g} {figure.unit}",
         f"{figure.difference:+.3%}" if abs(figure.difference) >= 1e-5 else "under 0.001%",
-        f"{100 * figure.tolerance:g}%",
-        "yes" if figure.agrees else "**no**",
     )
 
 

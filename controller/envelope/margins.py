@@ -1,6 +1,6 @@
 """The one account of margins, which the planner, the drivers and the safety layer all read.
 
-Each margin is sized from what it guards against. docs/driving.md lists them.
+Each margin is sized from what it guards against. docs/design/tracking-and-braking.md lists them.
 """
 
 from bisect import bisect_right

@@ -1,4 +1,4 @@
-"""Bring the shipped DBC file and docs/interface.md up to date with the signal table."""
+"""Bring the shipped DBC file and docs/reference/wire-interface.md up to date with the signal table."""
 
 import argparse
 from pathlib import Path

@@ -1,1 +1,1 @@
-"""Section III as printed. docs/paper.md has the corrections."""
+"""Section III as printed. docs/design/paper-formulation.md has the corrections."""

@@ -9,7 +9,7 @@ pytest.importorskip("casadi", reason="the benchmark needs CasADi, which `make be
 from hydrail.benchmarks.speed.recording import record_journey
 from hydrail.benchmarks.speed.replans import iteration_rows, methods_table, time_rows
 from hydrail.benchmarks.speed.replay import BURST, CVXPY, IPOPT, replay
-from hydrail.benchmarks.table import against_targets, publish
+from hydrail.benchmarks.table import exact, publish, repeated
 
 
 def test_every_method_reaches_the_optimum_and_is_published(tmp_path):
@@ -21,7 +21,7 @@ def test_every_method_reaches_the_optimum_and_is_published(tmp_path):
         assert [attempt.hydrogen_kg for attempt in attempts] == pytest.approx(optima, rel=0.01)
     assert "ipopt" in {attempt.solver for attempt in replayed.sample[IPOPT]}
 
-    text = against_targets([*time_rows(replayed), *iteration_rows(replayed)])
+    text = repeated([time_rows(replayed)]) + exact(iteration_rows(replayed))
     text += methods_table(replayed)
     page, layout = (
         tmp_path / "page.md",

@@ -25,7 +25,7 @@ from hydrail.hil.transport.can import read_frames
 from hydrail.simulation.briefing import with_journey_time
 from hydrail.simulation.records.hil_stats import MessageCounts
 
-MANUAL = Path(__file__).parents[2] / "docs" / "interface.md"
+MANUAL = Path(__file__).parents[2] / "docs/reference/wire-interface.md"
 REGENERATE = "run: python -m hydrail.hil.kit"
 HOP = """
 route = { speed_limit_kmh = 40, points = [

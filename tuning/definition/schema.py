@@ -36,7 +36,7 @@ class SearchSettings(Section):
 
 
 class StudyFile(Section):
-    """docs/tuning.md explains each key."""
+    """docs/guide/tuning.md explains each key."""
 
     format_version: Literal[1] = FORMAT_VERSION
     name: str = "Study"

@@ -33,7 +33,7 @@ class ClusterPool:
         except (OSError, ValueError) as error:
             raise InputError(
                 f"Cannot reach a Dask scheduler at {address!r}: {error}. "
-                "Start one as docs/tuning.md shows, and give the address that it prints."
+                "Start one as docs/guide/tuning.md shows, and give the address that it prints."
             ) from error
         self._executor = self._client.get_executor(pure=False)
 
@@ -45,7 +45,7 @@ class ClusterPool:
         except Exception as error:  # Dask has no one error for a scheduler that has gone
             raise self._failure(error) from error
         if not threads and not self._deserted:
-            _log.warning("Waiting for a worker to join %s; see docs/tuning.md", self._address)
+            _log.warning("Waiting for a worker to join %s; see docs/guide/tuning.md", self._address)
         self._deserted = not threads
         self._threads, self._recount_at = threads, monotonic() + _RECOUNT_S
         return threads

@@ -1,4 +1,4 @@
-"""The figures of docs/validation.md, each held to its tolerance."""
+"""The figures of docs/results/validation.md, each held to its tolerance."""
 
 import pytest
 from third_party import DATA, needs_data

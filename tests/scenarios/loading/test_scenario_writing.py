@@ -12,7 +12,7 @@ from hydrail.scenarios.loading.bundled import bundled_scenarios
 from hydrail.scenarios.loading.write_toml import commented_copy, to_toml
 from hydrail.scenarios.reference import with_current_keys
 
-MANUAL = Path(__file__).parents[2] / "docs" / "scenarios.md"
+MANUAL = Path(__file__).parents[3] / "docs/reference/scenario-keys.md"
 
 
 @pytest.fixture(scope="module")

@@ -5,7 +5,7 @@ from sheet_rig import column, read
 
 from hydrail.scenarios.readers import tables as sheets
 
-PAGE = Path(__file__).parents[2] / "docs" / "tables.md"
+PAGE = Path(__file__).parents[4] / "docs/reference/csv-and-xlsx.md"
 
 
 def test_the_manuals_examples_mean_what_they_say(tmp_path):

@@ -6,7 +6,7 @@ from pathlib import Path
 import hydrail
 from hydrail.cli import main
 
-CASES = Path(__file__).parents[1] / "cases"
+CASES = Path(__file__).parents[2] / "cases"
 
 
 def case(name, overrides=None):

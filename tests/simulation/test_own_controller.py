@@ -62,7 +62,9 @@ def _a_users_folder(tmp_path, monkeypatch):
 
 def test_the_docs_hold_the_example_as_it_is_in_thirty_lines():
     example = EXAMPLE.read_text(encoding="utf-8")
-    assert f"```python\n{example}```" in (ROOT / "docs/comparing.md").read_text(encoding="utf-8")
+    assert f"```python\n{example}```" in (ROOT / "docs/guide/own-controller.md").read_text(
+        encoding="utf-8"
+    )
     assert len(example.splitlines()) <= 30
 
 

@@ -9,7 +9,7 @@ from hydrail.common.errors import InputError
 from hydrail.scenarios.loading import load, resolve
 from hydrail.scenarios.nominal import base as limits
 
-MANUAL = Path(__file__).parents[2] / "docs" / "scenarios.md"
+MANUAL = Path(__file__).parents[3] / "docs/reference/scenario-keys.md"
 HOLD = {"kind": "hold", "at_s": 0, "duration_s": 500_000}
 
 
