@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from ._moves import MovedModules
 from ._version import __version__
 
-sys.meta_path.append(MovedModules())
+sys.meta_path.insert(0, MovedModules())
 
 __all__ = [
     "Briefing",

@@ -5,72 +5,59 @@ The table is read only when an import or a name would otherwise fail.
 
 import sys
 import tomllib
+from collections.abc import Sequence
 from functools import cache, partial
 from importlib import import_module
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from types import ModuleType
 
 _PREFIX = "hydrail."
 
 
-def keep_old_names(module: str) -> None:
-    """For a module whose path is still in use, so that no import of it ever fails."""
-    vars(sys.modules[module])["__getattr__"] = partial(_old_name, module)
-
-
 class MovedModules:
-    """The last finder on `sys.meta_path`, and the loader of what it finds."""
+    """A finder and loader. It goes first, since a stale `__pycache__` would pass for a package."""
 
-    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        if name.startswith(_PREFIX) and name in _table("modules"):
-            # As a package with no folder, so that its old submodules come here too.
-            return ModuleSpec(name, self, is_package=True)  # type: ignore[arg-type]
+    def find_spec(self, name: str, path: Sequence[str] | None, _: object = 0) -> ModuleSpec | None:
+        if not name.startswith(_PREFIX) or getattr(PathFinder.find_spec(name, path), "origin", 0):
+            return None
+        moved = name in _table("modules")
+        return ModuleSpec(name, self, is_package=True) if moved else None  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
         return None
 
-    def create_module(self, spec: ModuleSpec) -> ModuleType:
-        return _MovedModule(spec.name)
-
     def exec_module(self, module: ModuleType) -> None:
-        import_module(_table("modules")[module.__name__])  # a missing extra shows here
+        """An old package stays a package with no folder, so that its submodules come here too."""
+        home = import_module(_table("modules")[old := module.__name__])
+        if not hasattr(home, "__path__"):
+            sys.modules[old] = home
+        keep_old_names(old)
 
 
-class _MovedModule(ModuleType):
-    """Reads and sets the names of the module that took its place."""
-
-    def __getattr__(self, name: str) -> object:
-        return _old_name(self.__name__, name)
-
-    def __setattr__(self, name: str, value: object) -> None:
-        if name.startswith("__") or isinstance(value, ModuleType):
-            super().__setattr__(name, value)
-        else:
-            setattr(*_home(self.__name__, name), value)
-
-    def __dir__(self) -> list[str]:
-        return _public_names(self.__name__)
+def keep_old_names(module: str) -> None:
+    """A module whose path is still in use calls this itself, since no import of it fails."""
+    holder = sys.modules[module]
+    vars(holder)["__getattr__"] = partial(_old_name, holder.__name__)
 
 
 def _old_name(module: str, name: str) -> object:
-    if name == "__all__":
-        return _public_names(module)
-    if not name.startswith("__"):
-        home, new_name = _home(module, name)
-        if new_name in vars(home):
-            return vars(home)[new_name]
+    if name == "__all__" or not name.startswith("__"):
+        modules = _table("modules")
+        if f"{module}.{name}" in modules:
+            return import_module(f"{module}.{name}")
+        names = dict(vars(import_module(modules.get(module, module))))
+        moved = {
+            old.rpartition(".")[2]: new.rpartition(".")
+            for old, new in _table("names").items()
+            if module in (home := old.rpartition(".")[0], modules.get(home))
+        }
+        if name in moved:
+            return getattr(import_module(moved[name][0]), moved[name][2])
+        names.setdefault("__all__", [x for x in names | moved if not x.startswith("_")])
+        if name in names:
+            return names[name]
     raise AttributeError(f"module {module!r} has no attribute {name!r}")
-
-
-def _home(module: str, name: str) -> tuple[ModuleType, str]:
-    moved = f"{_table('modules').get(module, module)}.{name}"
-    home, _, new_name = _table("names").get(f"{module}.{name}", moved).rpartition(".")
-    return import_module(home), new_name
-
-
-def _public_names(module: str) -> list[str]:
-    renamed = (path.rpartition(".") for path in _table("names"))
-    names = [*vars(_home(module, "_")[0]), *(name for old, _, name in renamed if old == module)]
-    return [name for name in names if not name.startswith("_")]
 
 
 @cache

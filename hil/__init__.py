@@ -1,1 +1,1 @@
-"""Plant and controller as separate programs on a real link. docs/guide/hardware-in-the-loop.md describes it."""
+"""Plant and controller as separate programs on a real link."""

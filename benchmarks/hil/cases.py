@@ -53,7 +53,7 @@ def real_time_rows(folder: Path, span_s: float) -> Iterator[Row]:
     yield Row(f"Real time on UDP for {span_s / 60:g} minutes: cycles on time", on_time, "{:.2%}")
     for name, p99_ms, most_ms in (
         ("Jitter", link.jitter_ms.p99, link.jitter_ms.max),
-        ("Jitter of a bare sleep loop", *np.percentile(bare_ms, (99, 100))),
+        ("Jitter of a bare sleep loop", float(np.percentile(bare_ms, 99)), max(bare_ms)),
         ("Latency", link.latency_ms.p99, link.latency_ms.max),
     ):
         yield Row(f"{name}, 99th percentile", p99_ms, "{:.2f} ms")

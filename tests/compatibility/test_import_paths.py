@@ -75,3 +75,13 @@ def test_no_two_classes_of_the_package_share_a_name():
         if isinstance(node, ast.ClassDef) and not node.name.startswith("_")
     )
     assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_a_folder_left_behind_by_an_upgrade_does_not_hide_a_move(tmp_path):
+    (tmp_path / "sheets/__pycache__").mkdir(parents=True)
+    code = (
+        "import sys, hydrail.scenarios; hydrail.scenarios.__path__.append(sys.argv[1])\n"
+        "from hydrail.scenarios.sheets import layout, read_route; print(layout.__name__)"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", code, tmp_path], text=True)
+    assert printed.strip() == "hydrail.scenarios.readers.tables.find_table"
