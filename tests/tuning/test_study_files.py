@@ -211,7 +211,7 @@ def test_the_manuals_study_loads_and_the_manual_names_every_key():
     page = (Path(__file__).parents[2] / "docs/guide/tuning.md").read_text(encoding="utf-8")
     Path("days.toml").write_text(page.split("```toml")[1].split("```")[0])
     assert Design(Study("days.toml")).runs == 16
-    for shape in schema.StudyFile, schema.Search, schema.Constraint, Range:
+    for shape in schema.StudyFile, schema.SearchSettings, schema.Constraint, Range:
         for key in shape.model_fields:
             assert re.search(rf"`[^`\s]*[{{ ]*\b{key}\b", page), key
 
