@@ -2,8 +2,8 @@ import pytest
 from tuning_rig import SWEEP, TUNING, InlinePool, write_study
 
 import hydrail
-from hydrail import _study_api
 from hydrail.cli import main
+from hydrail.tuning import api
 from hydrail.tuning.execution import pools
 
 
@@ -11,7 +11,7 @@ from hydrail.tuning.execution import pools
 def in_a_scratch_folder(tmp_path, monkeypatch):
     """The reports are slow to draw, and have tests of their own."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(_study_api, "write_study_report", lambda *_: None)
+    monkeypatch.setattr(api, "write_study_report", lambda *_: None)
 
 
 @pytest.fixture

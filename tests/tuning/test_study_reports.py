@@ -44,6 +44,11 @@ GRID = {PERIOD: {"values": [2, 5, 20, 60]}, "controller.solver": {"values": ["os
 RANGES = {PERIOD: {"log_uniform": [1, 60]}, BRAKE: {"uniform": [0.5, 0.95]}}
 
 
+@pytest.fixture(autouse=True)
+def in_a_scratch_folder():
+    """In place of the folder's fixture, which would keep the reports from being drawn."""
+
+
 def row_of(number, case, fault):
     inputs = {PERIOD: 5, BRAKE: 0.8, AIR: 20} | case.inputs
     period, brake, air = inputs[PERIOD], inputs[BRAKE], inputs[AIR]

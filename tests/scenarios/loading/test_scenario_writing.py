@@ -102,6 +102,6 @@ def test_the_manual_lists_the_current_keys():
 
 
 def test_the_manuals_scenarios_load(reload):
-    manual = MANUAL.read_text(encoding="utf-8")
+    manual = (MANUAL.parents[1] / "guide/scenarios.md").read_text(encoding="utf-8")
     examples = re.findall(r"```toml\n(.*?)```", manual, re.DOTALL)
     assert [reload(text).weather.ambient_c for text in examples] == [35, 35]
