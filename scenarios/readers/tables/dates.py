@@ -17,8 +17,9 @@ _PARTS = re.compile(
     r"(?:(?:T|,? )(?P<time>.+?) ?(?P<zone>Z|UTC|[-+][01]\d:?[0-5]\d)?)?",
     re.ASCII,
 )
-_NAMED = ("%d.%m.%Y", "%d %b %Y", "%d-%b-%Y", "%b %d, %Y")
-_SLASHED = {True: "%d/%m/%Y", False: "%m/%d/%Y"}
+# A space here also stands for a hyphen or a slash.
+_FORMS = ("%Y %m %d", "%d.%m.%Y", "%d %b %Y", "%b %d, %Y")
+_SLASHED = {True: "%d %m %Y", False: "%m %d %Y"}
 """By whether the day comes first."""
 _LIKE = "write it like 2025-03-01 14:05"
 
@@ -41,16 +42,16 @@ class Calendar:
         if not (parts := _PARTS.fullmatch(plain(cell.text))):
             return None
         text, time, zone = parts.groups()
-        days = [_day(text, "%Y-%m-%d", "%Y/%m/%d", *_NAMED)]
+        days = [_day(text, *_FORMS)]
         if _slashed(text):
             days = [_day(text, _SLASHED[day_first]) for day_first in self._day_first]
         if not days:
             problem = f"{shown(cell.text)} does not say which is the day, the month and the year"
             raise cell.error(f"{problem}; {_LIKE}")
         if not all(days):
-            if time or re.search("[-/]", text):
+            if re.search("[-/:]", parts[0]):
                 raise not_a_date(cell)
-            return None  # a number such as 1 234.5
+            return None  # a number such as 1 234.5 s
         offset = datetime.strptime(zone.replace("UTC", "Z"), "%z").utcoffset() if zone else None
         zone_s = None if offset is None else offset.total_seconds()
         return Dated(tuple(days), time or "0:00", zone_s)
@@ -84,7 +85,7 @@ def not_a_date(cell: Cell) -> InputError:
 @lru_cache
 def _day(text: str, *forms: str) -> int:
     """The day's number, or 0. A year may have two digits, and a month's name any ending."""
-    short = re.sub(r"(?<=[A-Za-z]{3})[a-z]+", "", text)
+    short = re.sub(r"(?<=[A-Za-z]{3})[a-z]+", "", re.sub("[-/]", " ", text))
     for form in (*forms, *(form.removesuffix("Y") + "y" for form in forms if form.endswith("Y"))):
         with suppress(ValueError):
             return datetime.strptime(short, form).toordinal()

@@ -129,3 +129,11 @@ def test_dates_are_read_as_spreadsheets_save_them(tmp_path, evening, morning):
 )
 def test_doubtful_weather_is_refused(tmp_path, text, message):
     assert message in refusal(read_weather, tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    "times", [("0 s", "1 234.5 s"), ("1-Mar 2025 0:00", "2025-03/01 0:20:34.5")], ids=str
+)
+def test_a_number_in_three_groups_is_no_date_and_a_date_may_mix_its_separators(tmp_path, times):
+    text = "time,temp_c\n{},20\n{},21".format(*times)
+    assert column(read(read_weather, tmp_path, text), "time_s") == [0, 1234.5]
