@@ -23,7 +23,7 @@ def main() -> None:
 
 
 def measure(quick: bool, repeats: int) -> str:
-    search, days, runs = (_QUICK_SEARCH, 4, 20) if quick else ((), 120, 1000)
+    search, days, runs = (_QUICK_SEARCH, 4, 20) if quick else ((), 48, 500)
     times = repeated(
         [example_row(search), scaling_row(days), *memory_rows(runs)] for _ in range(repeats)
     )
