@@ -4,7 +4,6 @@ The table is read only when an import or a name would otherwise fail.
 """
 
 import sys
-import tomllib
 from collections.abc import Sequence
 from functools import cache, partial
 from importlib import import_module
@@ -64,5 +63,7 @@ def _old_name(module: str, name: str) -> object:
 
 @cache
 def _table(part: str) -> dict[str, str]:
+    import tomllib
+
     text = Path(__file__).with_suffix(".toml").read_text(encoding="utf-8")
     return {_PREFIX + old: _PREFIX + new for old, new in tomllib.loads(text)[part].items()}

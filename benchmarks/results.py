@@ -9,9 +9,8 @@ from matplotlib.figure import Figure
 
 import hydrail
 from hydrail.report.parts.style import house_style
-from hydrail.tuning.results.confidence import mean_of
 from hydrail.tuning.results.records import Mean, Row
-from hydrail.tuning.statistics import paired
+from hydrail.tuning.statistics import mean_of, paired
 
 from .table import RESULTS, markdown, publish
 

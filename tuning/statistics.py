@@ -2,15 +2,26 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from math import nan
+from math import nan, sqrt
+from statistics import fmean, stdev
 from typing import Any
 
-from scipy.special import betaincinv
+from scipy.special import betaincinv, stdtrit
 
 from .definition.constraints import Limit, finished_scores
 from .definition.study import Study
-from .results.confidence import TAIL, mean_of
-from .results.records import Group, Inputs, Rate, Row
+from .results.records import Group, Inputs, Mean, Rate, Row
+
+TAIL = 0.025
+"""The chance that the truth lies beyond one end of an interval."""
+
+
+def mean_of(values: Sequence[float]) -> Mean:
+    if len(values) < 2:
+        return Mean(values[0] if values else nan, nan, nan)
+    mean, count = fmean(values), len(values)
+    margin = float(stdtrit(count - 1, 1 - TAIL)) * stdev(values) / sqrt(count)
+    return Mean(mean, mean - margin, mean + margin)
 
 
 def rate_of(limit: Limit, rows: Sequence[Row]) -> Rate:

@@ -14,8 +14,7 @@ from ..protocol.codec import CYCLES_PER_S, command_fields, fingerprint, heading,
 from ..protocol.packing import Fields
 from ..protocol.screening import Inbox
 from ..protocol.signal_table import COMMAND, MEASUREMENT
-from ..transport.port import Port
-from ..transport.timeout import PeerTimeout
+from ..transport.port import PeerTimeout, Port
 from .background_planner import BackgroundPlanner
 
 _POLL_S = 0.2

@@ -19,8 +19,7 @@ from ...simulation.records.hil_stats import LinkSummary, MessageCounts, Spread
 from ...simulation.records.run import RunRecord
 from ...simulation.scoring.requirements import judged
 from ..protocol.codec import CYCLES_PER_S
-from ..transport.port import Port
-from ..transport.timeout import PeerTimeout
+from ..transport.port import PeerTimeout, Port
 from .lockstep import Lockstep
 from .realtime import RealTime
 

@@ -7,8 +7,7 @@ from ...simulation.records.hil_stats import MessageCounts
 from ..protocol.codec import CYCLES_PER_S
 from ..protocol.screening import Inbox
 from ..protocol.signal_table import MEASUREMENT
-from ..transport.port import Port
-from ..transport.timeout import PeerTimeout
+from ..transport.port import PeerTimeout, Port
 from .remote_controller import RemoteController
 
 _REPEAT_S = 1.0

@@ -7,8 +7,7 @@ from time import monotonic
 from ...scenarios.scenario import Scenario
 from ...signals import CYCLE_S
 from ...simulation.records.hil_stats import MessageCounts
-from ..transport.port import Port
-from ..transport.timeout import PeerTimeout
+from ..transport.port import PeerTimeout, Port
 from .remote_controller import RemoteController
 
 DEADLINE_SHARE = 0.8

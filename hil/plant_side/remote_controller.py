@@ -15,8 +15,7 @@ from ...simulation.records.hil_stats import Injected, MessageCounts
 from ..protocol.codec import CYCLES_PER_S, command_of, fingerprint, heading, measurement_fields
 from ..protocol.screening import Inbox
 from ..protocol.signal_table import COMMAND, MEASUREMENT
-from ..transport.port import Port
-from ..transport.timeout import PeerTimeout
+from ..transport.port import PeerTimeout, Port
 from .fault_injection import FaultyChannel
 
 _CALL_S = 0.1

@@ -1,6 +1,8 @@
-"""One side's end of a link, whatever carries it."""
+"""One side's end of a link, whatever carries it, and how long it waits for the other."""
 
+from collections.abc import Callable
 from pathlib import Path
+from time import monotonic
 from typing import Literal, Protocol
 
 from ...simulation.records.hil_stats import MessageCounts, Transport
@@ -29,3 +31,24 @@ class Port(Protocol):
 def messages_of(side: Side) -> tuple[Message, Message]:
     """What that side sends, and what it receives."""
     return (MEASUREMENT, COMMAND) if side == "plant" else (COMMAND, MEASUREMENT)
+
+
+class PeerTimeout:
+    """`gone` may know sooner that the other side has ended, and then says how."""
+
+    def __init__(
+        self, other: str, timeout_s: float, gone: Callable[[], str | None] = lambda: None
+    ) -> None:
+        self._other, self._timeout_s, self._gone = other, timeout_s, gone
+        self._heard = monotonic()
+
+    def renew(self) -> None:
+        self._heard = monotonic()
+
+    def exhausted(self) -> str | None:
+        if monotonic() - self._heard < self._timeout_s:
+            return self._gone()
+        return (
+            f"nothing came from the {self._other} for {self._timeout_s:g} s. Check that it runs "
+            "and that both sides' addresses match, or raise --timeout"
+        )

@@ -6,13 +6,14 @@ from matplotlib.figure import Figure
 
 from ...simulation.records.run import PlanRecord, RunRecord, Summary
 from ..parts.axis import Record, by_distance, by_time
-from ..parts.html import Page, PageSection, render
+from ..parts.html import Page, PageRow, PageSection, PageTable, render
 from ..parts.scores import (
     has_outside_controller,
     journey_line,
     plan_cautions,
     plan_scores,
     run_scores,
+    verdicts_line,
 )
 from ..parts.style import house_style
 from . import panels
@@ -21,7 +22,6 @@ from .energy_ledger import ledger_section
 from .figures import draw, plan_against_outcome
 from .hil_scores import link_scores
 from .hil_section import link_sections
-from .requirements import requirements_sections
 from .solve_times import solves_section
 from .timeline import timeline_section
 
@@ -62,6 +62,16 @@ def _warning(summary: Summary) -> str | None:
         return f"Not completed: {summary.failure}"
     failed = [verdict.requirement for verdict in summary.verdicts if verdict.status == "failed"]
     return f"Requirements not met: {', '.join(failed)}" if failed else None
+
+
+def requirements_sections(summary: Summary) -> list[PageSection]:
+    """Empty if the scenario states no requirement."""
+    rows = [
+        PageRow((x.requirement, x.reason, x.status), alert=x.status == "failed")
+        for x in summary.verdicts
+    ]
+    table = PageTable(("Requirement", "Finding", "Verdict"), rows)
+    return [PageSection("Requirements", f"{verdicts_line(summary)}.", table=table)] if rows else []
 
 
 def _driving_sections(run: RunRecord) -> list[PageSection]:

@@ -11,9 +11,8 @@ from hydrail.tuning.definition.constraints import Limit
 from hydrail.tuning.definition.ranges import Range
 from hydrail.tuning.definition.samples import drawn
 from hydrail.tuning.definition.study import Study
-from hydrail.tuning.results.confidence import mean_of
 from hydrail.tuning.results.records import Row
-from hydrail.tuning.statistics import rate_of
+from hydrail.tuning.statistics import mean_of, rate_of
 
 SHARES = [1e-9, *np.linspace(0.01, 0.99, 50), 1 - 1e-9]
 

@@ -6,8 +6,8 @@ from collections.abc import Hashable, Iterable, Sequence
 from math import inf
 from statistics import fmean
 
-from ..results.confidence import mean_of
 from ..results.records import Direction, Mean, Rate, Row
+from ..statistics import mean_of
 
 SIGNS: dict[Direction, int] = {"min": 1, "max": -1}
 """An objective times its sign is a cost."""

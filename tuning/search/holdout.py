@@ -8,9 +8,8 @@ from typing import Literal, NamedTuple
 from ..definition.samples import drawn
 from ..definition.study import Study
 from ..execution.batch import Batch
-from ..results.confidence import mean_of
 from ..results.records import Change, Contender, Direction, Group, Inputs, Mean, Row
-from ..statistics import group_of, paired
+from ..statistics import group_of, mean_of, paired
 from .optuna_space import Space
 from .racing import Candidate
 

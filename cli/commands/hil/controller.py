@@ -43,7 +43,7 @@ def _serve(arguments: Namespace) -> "MessageCounts":
 
     from ....hil.controller_side.control_unit import ControlUnit
     from ....hil.controller_side.folder import write_account
-    from ....hil.transport.timeout import PeerTimeout
+    from ....hil.transport.port import PeerTimeout
     from ....report.progress import show_readings
     from ....simulation.briefing import with_journey_time
     from ....simulation.controller_log import account_of

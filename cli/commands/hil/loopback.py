@@ -24,7 +24,7 @@ def execute(arguments: Namespace) -> Status:
 
     from ....hil.loopback import child_controller
     from ....hil.plant_side.closed_loop import LinkedLoop
-    from ....hil.transport.timeout import PeerTimeout
+    from ....hil.transport.port import PeerTimeout
 
     choice = options.choice_from(arguments, scenario)
     with ExitStack() as stack:

@@ -31,7 +31,7 @@ def execute(arguments: Namespace) -> Status:
     scenario, speed = options.scenario_from(arguments), link_options.speed_from(arguments)
 
     from ....hil.plant_side.closed_loop import LinkedLoop
-    from ....hil.transport.timeout import PeerTimeout
+    from ....hil.transport.port import PeerTimeout
 
     with closing(link_options.open_port(arguments, "plant")) as port:
         loop = LinkedLoop(scenario, port, PeerTimeout("controller", arguments.timeout), speed)
