@@ -81,7 +81,9 @@ class Comparison(ComparisonRecord):
     """Several controllers on one journey. It prints, plots and saves itself."""
 
     hindsight: Plan | None
+    """The optimum for the true train, with every event known."""
     runs: Mapping[str, Run]
+    """By the controller's name."""
     with_margins: Plan | None = None
 
     def __repr__(self) -> str:

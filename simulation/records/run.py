@@ -93,14 +93,19 @@ class RunRecord:
     scenario: Scenario
     """Resolved: it needs no other file, and has its journey time filled in."""
     summary: Summary
+    """The scores: the keys of `summary.json`, as attributes."""
     trace: Table
-    """The columns of `plant.records.Sample`."""
+    """True values: the columns of `trace.csv`, as NumPy arrays by name."""
     first_plan: Table | None
     """The controller's plan at the start, in the columns of `PlanRecord.trace`, if it made one."""
     calls: tuple[StationCall, ...]
+    """The times and the stopping error at each stop."""
     interventions: tuple[Intervention, ...]
+    """Each time that the train's protection overrode the controller."""
     replans: tuple[Replan, ...]
+    """The solver, iterations, wall time and relaxation gaps of each re-plan."""
     ledger: Ledger
+    """Where the hydrogen's energy went, in joules."""
     notices: tuple[Notice, ...] = ()
     """The controller's log."""
     timing: Table | None = None
