@@ -1,12 +1,15 @@
 """Simulation time: whole microseconds, so that events which should coincide do."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
+from math import inf
 
-from simpy import Event
+import simpy
+from simpy.events import URGENT, Event, Timeout
 
 from ..signals import CYCLE_S
 
 Process = Generator[Event, object, None]
+Routine = Callable[[], Process]
 
 TICKS_PER_S = 1_000_000
 
@@ -16,3 +19,74 @@ def ticks(seconds: float) -> int:
 
 
 CYCLE_TICKS = ticks(CYCLE_S)
+
+
+class SimClock(simpy.Environment):
+    """A SimPy environment that can be copied and pickled between two cycles.
+
+    A running generator cannot be. So each routine keeps its state in attributes, and if it is
+    started again from the top it comes back to the same wait. A copy starts them all again.
+    """
+
+    def __init__(self, now: float = 0) -> None:
+        super().__init__(now)
+        self._routines: dict[simpy.Process, Routine] = {}
+        self._sleepers: dict[object, Event] = {}
+        self._watchers: list[tuple[Callable[[], bool], Event]] = []
+
+    def start(self, routine: Routine) -> None:
+        self._routines[self.process(routine())] = routine
+
+    def until(self, due: float) -> Event:
+        return Timeout(self, due - self.now)
+
+    def first_at(self, due: float) -> Event:
+        """It comes before the others of its instant, however late it was asked for."""
+        event = Event(self)
+        event._ok, event._value = True, None
+        self.schedule(event, URGENT, due - self.now)
+        return event
+
+    def sleep(self, sleeper: object) -> Event:
+        """An event that `wake` fires."""
+        self._sleepers[sleeper] = event = Event(self)
+        return event
+
+    def wake(self, sleeper: object) -> None:
+        if event := self._sleepers.pop(sleeper, None):
+            event.succeed()
+
+    def when(self, condition: Callable[[], bool]) -> Process:
+        """Wait for the first `review` that finds `condition` true, unless it is so already."""
+        if not condition():
+            self._watchers.append((condition, event := Event(self)))
+            yield event
+
+    def review(self) -> None:
+        for condition, event in self._watchers.copy():
+            if condition():
+                self._watchers.remove((condition, event))
+                event.succeed()
+
+    def run_through(self, end: float) -> None:
+        # `Environment.run` would stop short of the events at `end`, the sensors' among them.
+        while self.peek() <= end:
+            self.step()
+
+    def restart(self) -> None:
+        """Have each routine read its state again."""
+        self.__setstate__(self.__getstate__())
+        self.run_through(self.now)
+
+    def __getstate__(self) -> tuple[float, list[Routine]]:
+        """The routines are in the order of their waits, which settles who is first in a tie."""
+        turns = {event: turn for turn, (*_, event) in enumerate(sorted(self._queue))}
+        alive = [process for process in self._routines if process.is_alive]
+        alive.sort(key=lambda process: turns.get(process.target, inf))
+        return self.now, [self._routines[process] for process in alive]
+
+    def __setstate__(self, state: tuple[float, list[Routine]]) -> None:
+        now, routines = state
+        SimClock.__init__(self, now)
+        for routine in routines:
+            self.start(routine)

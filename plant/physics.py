@@ -1,16 +1,13 @@
 """The process that steps the train's continuous state, and the order of work within one step."""
 
-from collections.abc import Callable
-from itertools import cycle
+from collections import deque
 from math import ceil
-
-from simpy import Environment, Event
 
 from ..common.units import KILO, KMH
 from ..scenarios.nominal.track import Track
 from ..scenarios.scenario import Scenario
 from ..scenarios.true_train import true_train
-from .clock import CYCLE_TICKS, TICKS_PER_S, Process, ticks
+from .clock import CYCLE_TICKS, TICKS_PER_S, Process, SimClock, ticks
 from .components.battery import TrueBattery
 from .components.brake import Brake
 from .components.cooling import TrueCooling
@@ -30,11 +27,10 @@ class Physics:
     takes effect at its exact time, and events of one instant may come in any order.
     """
 
-    def __init__(self, env: Environment, scenario: Scenario) -> None:
+    def __init__(self, clock: SimClock, scenario: Scenario) -> None:
         train, initial = true_train(scenario), scenario.initial
-        self._env = env
+        self._clock = clock
         self._reached: float = 0
-        self._waiting: list[tuple[Callable[[], bool], Event]] = []
         self.ambient_c = scenario.ambient_at(0.0)
         self.track = Track(scenario.route, train)
         self.motion = TrueMotion(
@@ -53,14 +49,18 @@ class Physics:
             scenario.initial_battery_c,
             scenario.plant.battery_heat_factor,
         )
-        self.log = InterventionLog(env, self.motion)
+        self.log = InterventionLog(clock, self.motion)
         self.lineside = Lineside(scenario.route, train, self.motion, self.brake)
         self.trip = EmergencyBrake(self.lineside, self.motion, self.log)
         auxiliary_w = train.auxiliary_kw * KILO
         self.link = DcLink(
             self.motor, self.cooling, self.fuel_cell, self.battery, auxiliary_w, self.log
         )
-        env.process(self._run(scenario.plant.step_s))
+        # Each cycle is cut into the fewest equal steps that are short enough.
+        count = ceil(CYCLE_TICKS / ticks(scenario.plant.step_s))
+        self._lengths = deque((CYCLE_TICKS + i) // count for i in range(count))
+        self._due = self._lengths[0]
+        clock.start(self._run)
 
     def set_adhesion(self, adhesion: float) -> None:
         self._adhesion = adhesion
@@ -73,16 +73,14 @@ class Physics:
 
     def catch_up(self) -> None:
         """Bring the state up to the present."""
-        now, reached = self._env.now, self._reached
+        now, reached = self._clock.now, self._reached
         if now > reached:
             self._reached = now
             self._step(reached / TICKS_PER_S, (now - reached) / TICKS_PER_S)
 
-    def when(self, condition: Callable[[], bool]) -> Event:
-        """An event that fires after the first step that leaves `condition` true."""
-        event = self._env.event()
-        self._waiting.append((condition, event))
-        return event
+    def balance_at_start(self) -> None:
+        """The first sample comes before the first step, and its powers must balance too."""
+        self._respond(self.motion.speed_mps, 1 / TICKS_PER_S)
 
     def ledger(self) -> Ledger:
         return Ledger(
@@ -102,14 +100,12 @@ class Physics:
             extra_battery_heat_j=self.battery.extra_heat_j,
         )
 
-    def _run(self, longest_s: float) -> Process:
-        """Cut each cycle into the fewest equal steps that are short enough."""
-        # The first sample comes before the first step, and its powers must balance too.
-        self._respond(self.motion.speed_mps, 1 / TICKS_PER_S)
-        count = ceil(CYCLE_TICKS / ticks(longest_s))
-        for length in cycle([(CYCLE_TICKS + i) // count for i in range(count)]):
-            yield self._env.timeout(length)
+    def _run(self) -> Process:
+        while True:
+            yield self._clock.until(self._due)
             self.catch_up()
+            self._lengths.rotate(-1)
+            self._due += self._lengths[0]
 
     def _respond(self, speed_mps: float, step_s: float) -> None:
         """Settle the forces and powers that hold during one step."""
@@ -135,7 +131,4 @@ class Physics:
         self.battery.advance(self.cooling.heat_w, self.ambient_c, step_s)
 
         self.trip.check(step_s)
-        for condition, event in self._waiting.copy():
-            if condition():
-                self._waiting.remove((condition, event))
-                event.succeed()
+        self._clock.review()

@@ -2,13 +2,12 @@
 
 from math import isfinite, nan
 
-from simpy import Environment
-
 from ..common.units import HYDROGEN_J_PER_KG, KILO, KMH, KWH
+from ..scenarios.actual.events import Event, Hold, SensorFault
 from ..scenarios.scenario import Scenario
 from ..scenarios.true_train import true_train
 from ..signals import Command, Measurement
-from .clock import CYCLE_TICKS, TICKS_PER_S
+from .clock import CYCLE_TICKS, TICKS_PER_S, SimClock
 from .components.actuators import DelayLine
 from .components.protection import Cause
 from .physics import Physics
@@ -24,42 +23,52 @@ NO_COMMAND = Command(nan, nan, nan, nan)
 
 
 class Plant:
-    """A SimPy simulation of one journey, advanced one control cycle at a time."""
+    """A SimPy simulation of one journey, advanced one control cycle at a time. It can be copied."""
 
     def __init__(self, scenario: Scenario) -> None:
         train, nominal = true_train(scenario), scenario.train
-        self._env = env = Environment()
-        self._physics = physics = Physics(env, scenario)
-        self._world = WeatherAndEvents(env, scenario, physics)
-        self._journey = StationCalls(env, scenario, physics)
-        self._watchdog = StallDetector(env, scenario, physics, self._journey)
-        self._sensors = Sensors(env, scenario, physics)
+        self.scenario = scenario
+        self._clock = clock = SimClock()
+        self._physics = physics = Physics(clock, scenario)
+        self._world = WeatherAndEvents(clock, scenario, physics)
+        physics.balance_at_start()
+        self._journey = StationCalls(clock, scenario, physics)
+        self._watchdog = StallDetector(clock, scenario, physics, self._journey)
+        self._sensors = Sensors(clock, scenario, physics)
         self._ride = RideComfort(physics.motion.speed_mps)
 
         catch_up = physics.catch_up
-        self._motor = DelayLine(env, train.motor.delay_s, catch_up, physics.motor.request)
-        self._brake = DelayLine(env, train.brake_delay_s, catch_up, physics.brake.request)
+        self._motor = DelayLine(clock, train.motor.delay_s, catch_up, physics.motor.request)
+        self._brake = DelayLine(clock, train.brake_delay_s, catch_up, physics.brake.request)
         self._fuel_cell = DelayLine(
-            env, train.fuel_cell.delay_s, catch_up, physics.fuel_cell.request
+            clock, train.fuel_cell.delay_s, catch_up, physics.fuel_cell.request
         )
-        self._cooling = DelayLine(env, train.cooling.delay_s, catch_up, physics.cooling.request)
+        self._cooling = DelayLine(clock, train.cooling.delay_s, catch_up, physics.cooling.request)
         # Stop the train, and carry the auxiliaries without draining the battery.
         self._safe_command = Command(
             brake_force_n=nominal.brake_force_kn * KILO, fuel_cell_w=nominal.auxiliary_kw * KILO
         )
-        self._run_through(0)
+        clock.run_through(0)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state)
+        self._clock.run_through(self._clock.now)
 
     @property
     def finished(self) -> bool:
         """The journey is completed, or has failed."""
         return self._journey.finished
 
+    @property
+    def completed(self) -> bool:
+        return self._journey.completed
+
     def measure(self) -> Measurement:
         """The latest reading of every sensor."""
         physics, sensors, world = self._physics, self._sensors, self._world
         return Measurement._make(
             (
-                self._env.now / TICKS_PER_S,
+                self._clock.now / TICKS_PER_S,
                 *sensors.readings,
                 self._journey.next_stop,
                 physics.motion.held,
@@ -83,16 +92,32 @@ class Plant:
         self._brake.send(command.brake_force_n)
         self._fuel_cell.send(command.fuel_cell_w)
         self._cooling.send(command.heat_removal_w)
-        self._run_through(self._env.now + CYCLE_TICKS)
+        self._clock.run_through(self._clock.now + CYCLE_TICKS)
         self._ride.record(self._physics.motion.speed_mps)
         return self.measure()
+
+    def inject(self, event: Event) -> None:
+        """Add an event that starts now or later."""
+        events = (*self.scenario.events, event)
+        self.scenario = self.scenario.model_copy(update={"events": events})
+        self._world.follow(self.scenario)
+        self._watchdog.follow(self.scenario)
+        if isinstance(event, Hold):
+            self._journey.add_hold(event)
+        elif isinstance(event, SensorFault):
+            self._sensors.add_fault(event)
+        self._clock.restart()
+
+    def hold_ambient(self, ambient_c: float | None) -> None:
+        """Set the air's temperature, or with None leave it to the scenario again."""
+        self._world.hold_ambient(ambient_c)
 
     def sample(self) -> Sample:
         """The truth now. Forces and powers are those that held during the last physics step."""
         physics = self._physics
         position_m = physics.motion.position_m
         return Sample(
-            time_s=self._env.now / TICKS_PER_S,
+            time_s=self._clock.now / TICKS_PER_S,
             position_m=position_m,
             speed_kmh=physics.motion.speed_mps / KMH,
             speed_limit_kmh=physics.lineside.track.limit_mps(position_m) / KMH,
@@ -133,9 +158,3 @@ class Plant:
             max_jerk_mps3=self._ride.max_jerk_mps3,
             rms_jerk_mps3=self._ride.rms_jerk_mps3,
         )
-
-    def _run_through(self, end: float) -> None:
-        # `Environment.run` would stop short of the events at `end`, the sensors' among them.
-        env = self._env
-        while env.peek() <= end:
-            env.step()

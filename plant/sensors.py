@@ -1,20 +1,21 @@
 """The sensors: processes that read the truth at their own rates, with noise, drift and faults."""
 
 import zlib
-from bisect import bisect_right
-from collections.abc import Callable, Iterator, Sequence
+from bisect import bisect_right, insort
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from math import inf, nan
 from typing import NamedTuple
 
 import numpy as np
-from simpy import Environment
 
 from ..common.units import KILO
 from ..scenarios.actual.events import SensorFault, SensorName, of_kind
 from ..scenarios.nominal.train import Train
 from ..scenarios.scenario import Scenario
 from ..signals import CYCLE_S, Measurement
-from .clock import Process, ticks
+from .clock import Process, SimClock, ticks
 from .components.motion import TrueMotion
 from .physics import Physics
 
@@ -45,30 +46,38 @@ class Odometer:
         return self._motion.speed_mps * (1 + self._drift)
 
 
+@dataclass(slots=True)
+class _Episode:
+    start: int
+    end: float
+    fault: SensorFault
+    last: float | None = None
+    """The last reading that the fault was handed before it began."""
+
+
 class Misreading:
     """One sensor's faults, in the order in which they start."""
 
-    def __init__(self, faults: Sequence[SensorFault]) -> None:
-        self._faults = [
-            (ticks(fault.at_s), ticks(fault.until_s) if fault.duration_s else inf, fault)
-            for fault in faults
-        ]
-        self._inputs: list[float | None] = [None] * len(faults)
-        """The last reading that each fault was handed before it began."""
+    def __init__(self) -> None:
+        self._episodes: list[_Episode] = []
+
+    def add(self, fault: SensorFault, last: float | None = None) -> None:
+        end = ticks(fault.until_s) if fault.duration_s else inf
+        episode = _Episode(ticks(fault.at_s), end, fault, last)
+        insort(self._episodes, episode, key=lambda each: each.start)
 
     def of(self, reading: float, now: float) -> float:
-        for index, (start, end, fault) in enumerate(self._faults):
-            last = self._inputs[index]
-            if last is None or now < start:
-                self._inputs[index] = last = reading
-            if start <= now < end:
-                match fault.fault:
+        for episode in self._episodes:
+            if episode.last is None or now < episode.start:
+                episode.last = reading
+            if episode.start <= now < episode.end:
+                match episode.fault.fault:
                     case "bias":
-                        reading += fault.bias or 0.0
+                        reading += episode.fault.bias or 0.0
                     case "dropout":
                         reading = 0.0
                     case "stuck":
-                        reading = last
+                        reading = episode.last
                     case "nan":
                         reading = nan
         return reading
@@ -120,53 +129,60 @@ def _slot(field: SensorName) -> int:
     return Measurement._fields.index(field) - 1  # the time comes before the readings
 
 
-def _noise(seed: int, field: str, deviation: float) -> Iterator[float]:
-    """A stream keyed by the sensor's name, so that fitting another sensor changes no other."""
-    generator = np.random.default_rng([zlib.crc32(field.encode()), seed])
-    while True:
-        yield from generator.normal(0.0, deviation, _NOISE_BLOCK).tolist()
+class _Noise(list[float]):
+    """Draws to `pop`, keyed by the sensor's name so that fitting another changes no other."""
+
+    def __init__(self, seed: int, field: str, deviation: float) -> None:
+        self._generator = np.random.default_rng([zlib.crc32(field.encode()), seed])
+        self._deviation = deviation
+
+    def refilled(self) -> list[float]:
+        self[:] = self._generator.normal(0.0, self._deviation, _NOISE_BLOCK)[::-1].tolist()
+        return self
 
 
 class Sensors:
     """Holds the latest reading of each sensor. Sensors of one rate share a process."""
 
-    def __init__(self, env: Environment, scenario: Scenario, physics: Physics) -> None:
-        self._env = env
-        self._physics = physics
-        self._seed = scenario.seed
-        self._noise_factor = scenario.plant.noise_factor
-        self._faults = of_kind(scenario.events, SensorFault)
+    def __init__(self, clock: SimClock, scenario: Scenario, physics: Physics) -> None:
+        self._clock, self._train, self._physics = clock, scenario.train, physics
         self.odometer = Odometer(scenario, physics.motion)
         fitted = _fitted(scenario.train, physics, self.odometer)
+        self._noises = {
+            x.field: _Noise(scenario.seed, x.field, x.deviation * scenario.plant.noise_factor)
+            for x in fitted
+        }
+        self._misreadings: dict[SensorName, Misreading] = {}
+        for fault in of_kind(scenario.events, SensorFault):
+            self._misreadings.setdefault(fault.sensor, Misreading()).add(fault)
         self.readings = [0.0] * len(fitted)
         """In the order of the fields of `Measurement`."""
-        for period_s in sorted({sensor.period_s for sensor in fitted}):
-            env.process(self._run(period_s, [s for s in fitted if s.period_s == period_s]))
+        self._due = dict.fromkeys(sorted({ticks(sensor.period_s) for sensor in fitted}), 0)
+        for period in self._due:
+            clock.start(partial(self._run, period))
 
-    def _run(self, period_s: float, sensors: list[Sensor]) -> Process:
-        period, readings = ticks(period_s), self.readings
+    def add_fault(self, fault: SensorFault) -> None:
+        last = self.readings[_slot(fault.sensor)]
+        self._misreadings.setdefault(fault.sensor, Misreading()).add(fault, last)
+
+    def _run(self, period: int) -> Process:
+        clock, readings, due = self._clock, self.readings, self._due
+        fitted = _fitted(self._train, self._physics, self.odometer)
+        sensors = [sensor for sensor in fitted if ticks(sensor.period_s) == period]
         channels = [
-            (
-                _slot(sensor.field),
-                sensor.truth,
-                _noise(self._seed, sensor.field, sensor.deviation * self._noise_factor),
-                sensor.counts_pulses,
-            )
-            for sensor in sensors
+            (_slot(x.field), x.truth, self._noises[x.field], x.counts_pulses) for x in sensors
         ]
-        faulty = [
-            (_slot(sensor.field), Misreading(faults))
-            for sensor in sensors
-            if (faults := [fault for fault in self._faults if fault.sensor == sensor.field])
-        ]
+        faulty = [(_slot(x.field), bad) for x in sensors if (bad := self._misreadings.get(x.field))]
         while True:
+            if due[period]:
+                yield clock.until(due[period])
             self._physics.catch_up()
             for slot, truth, noise, counts_pulses in channels:
                 value = truth()
-                reading = value + next(noise)
+                reading = value + (noise or noise.refilled()).pop()
                 if counts_pulses:
                     reading = abs(reading) if value else 0.0
                 readings[slot] = reading
             for slot, misreading in faulty:
-                readings[slot] = misreading.of(readings[slot], self._env.now)
-            yield self._env.timeout(period)
+                readings[slot] = misreading.of(readings[slot], clock.now)
+            due[period] += period

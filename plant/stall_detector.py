@@ -3,7 +3,6 @@
 from math import inf
 
 import numpy as np
-from simpy import Environment
 
 from ..common.units import KILO
 from ..scenarios.actual.events import (
@@ -23,7 +22,7 @@ from ..scenarios.actual.events import (
 )
 from ..scenarios.nominal.track import Track
 from ..scenarios.scenario import Scenario
-from .clock import TICKS_PER_S, Process, ticks
+from .clock import TICKS_PER_S, Process, SimClock, ticks
 from .components.protection import Cause
 from .physics import Physics
 from .station_calls import StationCalls
@@ -41,33 +40,38 @@ class StallDetector:
     """Fails the journey when the train makes no progress, or takes far too long."""
 
     def __init__(
-        self, env: Environment, scenario: Scenario, physics: Physics, journey: StationCalls
+        self, clock: SimClock, scenario: Scenario, physics: Physics, journey: StationCalls
     ) -> None:
-        self._env = env
+        self._clock = clock
         self._scenario = scenario
         self._physics = physics
         self._journey = journey
-        env.process(self._run())
+        self._due = ticks(_REVIEW_S)
+        self._mark_m, self._marked_s, self._excused_s = physics.motion.position_m, 0.0, 0.0
+        clock.start(self._run)
+
+    def follow(self, scenario: Scenario) -> None:
+        self._scenario = scenario
 
     def _run(self) -> Process:
         motion, journey = self._physics.motion, self._journey
         longest_s = _longest_journey_s(self._scenario)
-        mark_m, marked_s, excused_s = motion.position_m, 0.0, 0.0
         while not journey.finished:
-            yield self._env.timeout(ticks(_REVIEW_S))
+            yield self._clock.until(self._due)
+            self._due += ticks(_REVIEW_S)
             self._physics.catch_up()
-            time_s = self._env.now / TICKS_PER_S
+            time_s = self._clock.now / TICKS_PER_S
             events = in_force(self._scenario.events, Timed, time_s)
-            if journey.doors_open or motion.position_m > mark_m + _STALL_M:
-                mark_m, marked_s = motion.position_m, time_s
+            if journey.doors_open or motion.position_m > self._mark_m + _STALL_M:
+                self._mark_m, self._marked_s = motion.position_m, time_s
             if any(map(_is_worth_waiting_out, events)):
-                excused_s = time_s
-            since_s = max(marked_s, journey.doors_shut_s)
+                self._excused_s = time_s
+            since_s = max(self._marked_s, journey.doors_shut_s)
             lasting = [event for event in events if event.until_s == inf]
             patience_s = _BLIND_S if of_kind(lasting, SensorFault) else _STALL_S
             if time_s - since_s >= _STRANDED_S and self._is_stranded(lasting, time_s):
                 self._give_up("stranded", events)
-            elif time_s - max(since_s, excused_s) >= patience_s:
+            elif time_s - max(since_s, self._excused_s) >= patience_s:
                 self._give_up(f"no progress for {patience_s / 60:g} minutes", events)
             elif time_s > longest_s:
                 symptom = f"still under way after {time_s:.0f} s, far too long for this route"

@@ -2,9 +2,8 @@
 
 from math import inf
 
-from simpy import Environment
-
 from ..scenarios.actual.events import (
+    Ambient,
     CoolingLoss,
     FuelCellTrip,
     LowAdhesion,
@@ -15,7 +14,7 @@ from ..scenarios.actual.events import (
     in_force,
 )
 from ..scenarios.scenario import Scenario
-from .clock import CYCLE_TICKS, TICKS_PER_S, Process, ticks
+from .clock import CYCLE_TICKS, TICKS_PER_S, Process, SimClock, ticks
 from .physics import Physics
 
 
@@ -25,42 +24,61 @@ class WeatherAndEvents:
     Holds are left to the stations, and sensor faults to the sensors.
     """
 
-    def __init__(self, env: Environment, scenario: Scenario, physics: Physics) -> None:
-        self._env = env
+    def __init__(self, clock: SimClock, scenario: Scenario, physics: Physics) -> None:
+        self._clock = clock
         self._scenario = scenario
         self._physics = physics
         self._slippery: list[LowAdhesion] = []
         self.reported_adhesion = inf
         self.solver_available = True
+        self._live_c: float | None = None
+        self._weather_due = TICKS_PER_S
+        self._set_at_s, self._woken = 0.0, 0
         self._set_conditions(0.0)
-        env.process(self._follow_weather())
-        env.process(self._follow_events())
+        clock.start(self._follow_weather)
+        clock.start(self._follow_events)
+
+    def follow(self, scenario: Scenario) -> None:
+        """Take a scenario with one more event, which starts now or later."""
+        self._scenario = scenario
+        if scenario.events[-1].at_s <= self._set_at_s:
+            self._set_conditions(self._set_at_s)
+
+    def hold_ambient(self, ambient_c: float | None) -> None:
+        """In place of the scenario's, until None is given or an `ambient` event starts."""
+        self._live_c = ambient_c
+        self._set_ambient(self._clock.now / TICKS_PER_S)
 
     def _follow_weather(self) -> Process:
         """Update the air once a second, for as long as it may change."""
-        env, points = self._env, self._scenario.weather.points
-        last_s = points[-1].time_s if points else 0.0
-        while env.now / TICKS_PER_S < last_s:
-            yield env.timeout(TICKS_PER_S)
+        points = self._scenario.weather.points
+        while points and self._weather_due / TICKS_PER_S - 1 < points[-1].time_s:
+            yield self._clock.until(self._weather_due)
             self._physics.catch_up()
-            self._set_air(env.now / TICKS_PER_S)
+            self._set_air(self._weather_due / TICKS_PER_S)
+            self._weather_due += TICKS_PER_S
 
     def _follow_events(self) -> Process:
-        env, events = self._env, self._scenario.events
+        clock, events = self._clock, self._scenario.events
         times = {time_s for event in events for time_s in (event.at_s, event.until_s)}
-        for time_s in sorted(times - {0.0}):
+        for time_s in sorted(time_s for time_s in times if time_s > self._set_at_s):
             due = ticks(time_s) if time_s < inf else inf
-            while self._adhesion_is_falling() and env.now + CYCLE_TICKS < due:
-                yield env.timeout(CYCLE_TICKS)
+            while self._adhesion_is_falling() and self._woken + CYCLE_TICKS < due:
+                yield clock.until(self._woken + CYCLE_TICKS)
                 self._physics.catch_up()
-                self._set_adhesion(env.now / TICKS_PER_S)
+                self._woken += CYCLE_TICKS
+                self._set_adhesion(self._woken / TICKS_PER_S)
             if time_s < inf:
-                yield env.timeout(due - env.now)
+                yield clock.first_at(due)
                 self._physics.catch_up()
                 self._set_conditions(time_s)
+        yield clock.sleep(self)  # an event may yet be injected, and only a live process restarts
 
     def _set_conditions(self, time_s: float) -> None:
         events, physics = self._scenario.events, self._physics
+        self._set_at_s, self._woken = time_s, ticks(time_s)
+        if any(event.at_s == time_s for event in in_force(events, Ambient, time_s)):
+            self._live_c = None
         self._set_air(time_s)
         self._slippery = in_force(events, LowAdhesion, time_s)
         self._set_adhesion(time_s)
@@ -74,8 +92,12 @@ class WeatherAndEvents:
         )
 
     def _set_air(self, time_s: float) -> None:
-        self._physics.ambient_c = self._scenario.ambient_at(time_s)
+        self._set_ambient(time_s)
         self._physics.motion.headwind_mps = self._scenario.weather.headwind_at(time_s)
+
+    def _set_ambient(self, time_s: float) -> None:
+        live_c = self._live_c
+        self._physics.ambient_c = self._scenario.ambient_at(time_s) if live_c is None else live_c
 
     def _set_adhesion(self, time_s: float) -> None:
         dry = self._scenario.train.adhesion
@@ -83,5 +105,5 @@ class WeatherAndEvents:
         self._physics.set_adhesion(adhesion)
 
     def _adhesion_is_falling(self) -> bool:
-        time_s = self._env.now / TICKS_PER_S
+        time_s = self._woken / TICKS_PER_S
         return any(time_s < event.at_s + event.onset_s for event in self._slippery)

@@ -4,9 +4,7 @@ from collections import deque
 from collections.abc import Callable
 from math import expm1, nan
 
-from simpy import Environment
-
-from ..clock import Process, ticks
+from ..clock import Process, SimClock, ticks
 
 # In newtons or watts. A lag that has come this close has arrived, so a released brake gives 0.
 _SETTLED = 1e-6
@@ -15,43 +13,40 @@ _SETTLED = 1e-6
 class DelayLine:
     """A process that hands each new command to an actuator, a fixed time after it was sent."""
 
-    __slots__ = ("_catch_up", "_delay", "_deliver", "_env", "_in_transit", "_last", "_sent")
+    __slots__ = ("_catch_up", "_clock", "_delay", "_deliver", "_in_transit", "_last")
 
     def __init__(
         self,
-        env: Environment,
+        clock: SimClock,
         delay_s: float,
         catch_up: Callable[[], None],
         deliver: Callable[[float], None],
     ) -> None:
-        self._env = env
+        self._clock = clock
         self._delay = ticks(delay_s)
         self._catch_up = catch_up
         self._deliver = deliver
         self._in_transit: deque[tuple[float, float]] = deque()
         self._last = nan
-        self._sent = env.event()
-        env.process(self._run())
+        clock.start(self._run)
 
     def send(self, value: float) -> None:
         if value == self._last:
             return
         # A controller's numpy scalar would otherwise spread through the state and slow every step.
         self._last = value = float(value)
-        self._in_transit.append((self._env.now + self._delay, value))
-        if not self._sent.triggered:
-            self._sent.succeed()
+        if not self._in_transit:
+            self._clock.wake(self)
+        self._in_transit.append((self._clock.now + self._delay, value))
 
     def _run(self) -> Process:
-        env, in_transit = self._env, self._in_transit
+        clock, in_transit = self._clock, self._in_transit
         while True:
-            yield self._sent
             while in_transit:
-                due, value = in_transit.popleft()
-                yield env.timeout(due - env.now)
+                yield clock.until(in_transit[0][0])
                 self._catch_up()
-                self._deliver(value)
-            self._sent = env.event()
+                self._deliver(in_transit.popleft()[1])
+            yield clock.sleep(self)
 
 
 class Lag:
