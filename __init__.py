@@ -20,16 +20,23 @@ __all__ = [
     "Command",
     "Comparison",
     "Controller",
+    "Demand",
+    "Estimate",
     "HydrailError",
     "ImpossibleTimetableError",
     "InputError",
     "Measurement",
+    "Mpc",
     "Plan",
     "Run",
     "Scenario",
+    "Simulation",
     "SolverError",
+    "Strategy",
     "Sweep",
+    "TermError",
     "Track",
+    "Trajectory",
     "Tuning",
     "__version__",
     "compare",
@@ -43,7 +50,19 @@ __all__ = [
 
 if TYPE_CHECKING:
     from ._api import Comparison, Plan, Run, compare, open_run, plan, simulate
-    from .common.errors import HydrailError, ImpossibleTimetableError, InputError, SolverError
+    from ._simulation import Simulation
+    from .common.errors import (
+        HydrailError,
+        ImpossibleTimetableError,
+        InputError,
+        SolverError,
+        TermError,
+    )
+    from .controller.demand import Demand
+    from .controller.estimator import Estimate
+    from .controller.mpc import Mpc
+    from .controller.planner.terms.trajectory import Trajectory
+    from .controller.strategy import Strategy
     from .scenarios.loading import load
     from .scenarios.nominal.track import Track
     from .scenarios.scenario import Scenario
@@ -58,6 +77,10 @@ else:
         ".signals",
         ".tuning.api",
         "._api",
+        ".controller.strategy",
+        ".controller.mpc",
+        ".controller.planner.terms.trajectory",
+        "._simulation",
     )
 
     def __getattr__(name: str) -> object:

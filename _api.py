@@ -22,6 +22,7 @@ from .scenarios.nominal.controller_settings import BUILT_IN
 from .scenarios.scenario import Scenario
 from .simulation.comparison.record import ComparisonRecord
 from .simulation.controllers import Naming, choose_controller
+from .simulation.controllers.terms import TermNaming, choose_terms, with_terms
 from .simulation.records.run import Formulation, PaperPlanSummary, PlanRecord, RunRecord
 from .storage.comparison_folder import (
     COMPARISON,
@@ -39,6 +40,7 @@ from .tuning.results.folder import JOURNAL
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from .report.view.page import View
     from .simulation.closed_loop import ClosedLoop
 
 AnyPath = str | PathLike[str]
@@ -59,6 +61,17 @@ class Run(RunRecord):
         """Write the run's folder. An earlier run in it moves to a subfolder."""
         return _save(self, Path(folder))
 
+    def view(self) -> "View":
+        """The interactive page. A notebook shows it, and its `save(file)` writes it."""
+        from .report.view.page import View
+
+        return View(self)
+
+    def _repr_html_(self) -> str:
+        from .report.run.notebook import notebook_html
+
+        return notebook_html(self)
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Plan(PlanRecord):
@@ -74,6 +87,11 @@ class Plan(PlanRecord):
     def save(self, folder: AnyPath) -> Path:
         """Write the plan's folder. An earlier run in it moves to a subfolder."""
         return _save(self, Path(folder))
+
+    def _repr_html_(self) -> str:
+        from .report.run.notebook import notebook_html
+
+        return notebook_html(self)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -111,21 +129,23 @@ def simulate(
     scenario: Scenario | AnyPath,
     *,
     controller: Naming | None = None,
+    terms: Sequence[TermNaming] | None = None,
     allow_code: bool = False,
     out: AnyPath | None = None,
     progress: bool = False,
 ) -> Run:
     """Drive the journey in closed loop. With `out`, write the run's folder as it goes.
 
-    `controller`, a name or a class, replaces the scenario's. A class that only the scenario names
-    is loaded only with `allow_code`.
+    `controller`, a name or a class, replaces the scenario's, and so do `terms`, your own costs and
+    constraints. Code that only the scenario names is loaded only with `allow_code`.
 
     A journey that cannot be finished is a result, not an error: see `run.summary.failure`.
     """
     from .simulation.closed_loop import ClosedLoop
 
-    scenario = _loaded(scenario)
-    loop = ClosedLoop(scenario, choose_controller(scenario, controller, allow_code=allow_code))
+    scenario = loaded(scenario)
+    choice = choose_controller(scenario, controller, terms=terms, allow_code=allow_code)
+    loop = ClosedLoop(scenario, choice)
     return drive(loop, None if out is None else Path(out), progress)
 
 
@@ -133,6 +153,7 @@ def compare(
     scenario: Scenario | AnyPath,
     controllers: Sequence[Naming] | None = None,
     *,
+    terms: Sequence[TermNaming] | None = None,
     allow_code: bool = False,
     out: AnyPath | None = None,
     progress: bool = False,
@@ -141,21 +162,32 @@ def compare(
 
     The default is every built-in, and the scenario's own class if it names one.
     """
-    loops = loops_for(_loaded(scenario), controllers, allow_code)
+    loops = loops_for(loaded(scenario), controllers, allow_code, terms)
     return drive_all(loops, None if out is None else Path(out), progress)
 
 
 def plan(
-    scenario: Scenario | AnyPath, *, formulation: Formulation = "energy", with_margins: bool = False
+    scenario: Scenario | AnyPath,
+    *,
+    formulation: Formulation = "energy",
+    with_margins: bool = False,
+    terms: Sequence[TermNaming] | None = None,
+    allow_code: bool = False,
 ) -> Plan:
     """Solve the whole journey once, on a fine grid, by default with no safety margins.
 
     The formulation is "energy", which the controller uses, or "paper", as it was published.
     `with_margins` keeps the controller's own, and is late if it must be: see `summary.gave_up`.
+    `terms` and `allow_code` are as for `simulate`.
     """
     from .paper.either_form import plan_journey
 
-    return Plan(**vars(plan_journey(_loaded(scenario), formulation, with_margins=with_margins)))
+    scenario = loaded(scenario)
+    chosen = choose_terms(scenario, terms, allow_code=allow_code)
+    scenario = with_terms(scenario, chosen)
+    return Plan(
+        **vars(plan_journey(scenario, formulation, with_margins=with_margins, terms=chosen))
+    )
 
 
 def open_run(folder: AnyPath) -> Run | Plan | Comparison | Sweep | Tuning:
@@ -189,7 +221,10 @@ def drive(loop: "ClosedLoop", folder: Path | None, progress: bool) -> Run:
 
 
 def loops_for(
-    scenario: Scenario, controllers: Sequence[Naming] | None, allow_code: bool
+    scenario: Scenario,
+    controllers: Sequence[Naming] | None,
+    allow_code: bool,
+    terms: Sequence[TermNaming] | None = None,
 ) -> list["ClosedLoop"]:
     """A loop for each controller, so that bad input shows before any of them has run."""
     from .simulation.briefing import with_journey_time
@@ -200,7 +235,8 @@ def loops_for(
         names = [*BUILT_IN] if scenario.controller.kind in BUILT_IN else [*BUILT_IN, None]
     else:
         names = [controllers] if isinstance(controllers, str | type) else [*controllers]
-    choices = [choose_controller(scenario, name, allow_code=allow_code) for name in names]
+    terms = choose_terms(scenario, terms, allow_code=allow_code)
+    choices = [choose_controller(scenario, x, terms=terms, allow_code=allow_code) for x in names]
     kinds = [choice.kind for choice in choices]
     if not kinds:
         raise InputError("There is no controller to compare. Name at least one.")
@@ -214,7 +250,8 @@ def drive_all(loops: Sequence["ClosedLoop"], folder: Path | None, progress: bool
     """Run each loop in turn. Whatever stops them sooner, the folder keeps the rows so far."""
     from .simulation.comparison.equal_terms import begin_comparison, with_run
 
-    record = begin_comparison(loops[0].scenario, [x.scenario.controller.kind for x in loops])
+    kinds, terms = [x.scenario.controller.kind for x in loops], loops[0].briefing.terms
+    record = begin_comparison(loops[0].scenario, kinds, terms)
     with claim_for_comparison(folder, record.summary) if folder else nullcontext():
         if folder:
             _write_opening(record, folder)
@@ -228,7 +265,7 @@ def drive_all(loops: Sequence["ClosedLoop"], folder: Path | None, progress: bool
                     raise
                 except HydrailError as error:
                     run = loop.record(_cause(error))
-                record = with_run(record, run)
+                record = with_run(record, run, terms)
                 if folder:
                     write_comparison(record, folder)
         finally:
@@ -268,7 +305,7 @@ def _write_opening(record: ComparisonRecord, folder: Path) -> None:
             _save(plan, folder / entry.folder)
 
 
-def _loaded(scenario: Scenario | AnyPath) -> Scenario:
+def loaded(scenario: Scenario | AnyPath) -> Scenario:
     return scenario if isinstance(scenario, Scenario) else load(scenario)
 
 

@@ -22,6 +22,7 @@ from .commands import (
     scenarios,
     sweep,
     tune,
+    view,
 )
 from .process import prepare_process, reporting_failures
 
@@ -32,6 +33,7 @@ _COMMANDS = {
     "compare": compare,
     "paper": paper,
     "report": report,
+    "view": view,
     "export": export,
     "hil": hil,
     "replay": replay,

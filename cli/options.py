@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from ..scenarios.scenario import Scenario
     from ..simulation.controllers import Choice
+    from ..simulation.controllers.terms import Terms
 
 CONTROLLERS = (
     "mpc, open-loop, sequential, rule-based, ecms, flat-out, module:Class or file.py:Class"
@@ -40,11 +41,19 @@ def add_overrides(parser: ArgumentParser, example: str = "weather.ambient_c=30")
 def add_controller(parser: ArgumentParser) -> None:
     purpose = f"in place of the scenario's: {CONTROLLERS}"
     parser.add_argument("--controller", metavar="NAME", help=purpose)
+    add_terms(parser)
+
+
+def add_terms(parser: ArgumentParser) -> None:
+    purpose = "a cost or constraint of your own, in place of the scenario's; may be repeated"
+    parser.add_argument(
+        "--term", action="append", dest="terms", metavar="FILE.py:NAME", help=purpose
+    )
     add_allow_code(parser)
 
 
 def add_allow_code(parser: ArgumentParser) -> None:
-    purpose = "load a controller class that the scenario's file names, which runs its code"
+    purpose = "load a controller or terms that the scenario's file names, which runs their code"
     parser.add_argument("--allow-code", action="store_true", help=purpose)
 
 
@@ -89,18 +98,29 @@ def overrides_from(arguments: Namespace) -> dict[str, object]:
 def choice_from(arguments: Namespace, scenario: "Scenario") -> "Choice":
     from ..simulation.controllers import choose_controller
 
-    allowed = allows_code(arguments, scenario)
+    allowed, terms = allows_code(arguments, scenario), terms_from(arguments, scenario)
     with redirect_stdout(sys.stderr):  # whatever a user's module prints is not the result
-        return choose_controller(scenario, arguments.controller, allow_code=allowed)
+        return choose_controller(scenario, arguments.controller, terms=terms, allow_code=allowed)
 
 
-def allows_code(arguments: Namespace, scenario: "Scenario") -> bool:
-    """To name a class on the command line is to allow it."""
+def terms_from(arguments: Namespace, scenario: "Scenario") -> "Terms":
+    from ..simulation.controllers.terms import choose_terms
+
+    allowed = allows_code(arguments, scenario, "terms")
+    with redirect_stdout(sys.stderr):
+        return choose_terms(scenario, arguments.terms, allow_code=allowed)
+
+
+def allows_code(arguments: Namespace, scenario: "Scenario", name: str = "kind") -> bool:
+    """To name code on the command line is to allow it. `name` is its key under `controller`."""
     from ..scenarios.loading import parse_override
 
-    kind = scenario.controller.kind
+    def is_in_use(given: object) -> bool:
+        used = getattr(scenario.controller, name)
+        return used in (given, (given,), tuple(given) if isinstance(given, list) else None)
+
     return bool(arguments.allow_code) or any(
-        (key, value) == ("controller.kind", kind)
-        or (key == "controller" and isinstance(value, dict) and value.get("kind") == kind)
+        (key == f"controller.{name}" and is_in_use(value))
+        or (key == "controller" and isinstance(value, dict) and is_in_use(value.get(name)))
         for key, value in map(parse_override, arguments.overrides)
     )

@@ -22,3 +22,7 @@ class ImpossibleTimetableError(InputError):
 
 class SolverError(HydrailError):
     """A solver gave no usable answer."""
+
+
+class TermError(InputError):
+    """A cost or a constraint of your own raised, or is not convex."""

@@ -1,11 +1,13 @@
 """The model-predictive controller, a slow planner over a fast tracker, and two lesser forms."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from enum import Enum
 
 import numpy as np
 
 from ..scenarios.nominal.track import Restriction
-from ..signals import Briefing
+from ..signals import Briefing, NamedTerm, TermFunction
 from .base import Onboard
 from .baselines.power_rules import thermostat_w
 from .baselines.rule_based import CruiseAndCoast
@@ -14,6 +16,7 @@ from .demand import Demand
 from .drive.platform_stop import is_final_approach
 from .envelope.margins import SHORT_OF_SIGNAL_M
 from .estimator import Estimate
+from .layers import SetBy
 from .log import Replan
 from .planner.plan import SolvedPlan
 from .planner.replanner import Query, Replanner
@@ -38,9 +41,21 @@ class Mode(Enum):
 
 
 class Mpc(Onboard):
-    """Re-plans the rest of the journey each period, and follows the latest plan in between."""
+    """Re-plans the rest of the journey each period, and follows the latest plan in between.
 
-    def __init__(self, briefing: Briefing, planner: Planner | None = None) -> None:
+    It can be copied and pickled between any two steps.
+    """
+
+    def __init__(
+        self,
+        briefing: Briefing,
+        planner: Planner | None = None,
+        *,
+        terms: Sequence[TermFunction] = (),
+    ) -> None:
+        """`terms` are your own costs and constraints, besides the briefing's."""
+        if terms:
+            briefing = replace(briefing, terms=(*briefing.terms, *map(NamedTerm.of, terms)))
         super().__init__(briefing)
         self._planner = planner or SimulatedLatency(self.replanner(briefing), briefing.settings)
         self._rules = CruiseAndCoast(briefing, self.track)
@@ -51,14 +66,11 @@ class Mpc(Onboard):
         """Why the last attempt gave no plan."""
         self._asked: Query | None = None
         self._due_s = 0.0
+        self._unkept: set[str] = set()
 
     @staticmethod
     def replanner(briefing: Briefing) -> Replanner:
         return Replanner(briefing)
-
-    @property
-    def cause_of_delay(self) -> str | None:
-        return self._delays.cause
 
     def demand(self, now: Estimate) -> Demand:
         time_s = now.reading.time_s
@@ -67,7 +79,7 @@ class Mpc(Onboard):
         if self._asked is None and time_s + SAME_TIME_S >= self._due_s and not now.lost:
             self._replan(now)
 
-        tracker, trouble = self._tracker, self._trouble
+        tracker, trouble, self.log.source = self._tracker, self._trouble, SetBy.RULES
         if now.lost:
             self._enter(Mode.STOP, "neither speed nor position can be trusted")
             return self._rules.demand(now)
@@ -77,6 +89,7 @@ class Mpc(Onboard):
             else:
                 self._enter(Mode.LAST_PLAN, trouble)
         if self._tracker:
+            self.log.source = SetBy.PLAN
             return self._tracker.demand(now, self.drive.stops_m)
         if trouble:
             self._enter(Mode.RULES, trouble)
@@ -135,9 +148,14 @@ class Mpc(Onboard):
             Tracker(plan, self.briefing.train, self.briefing.settings),
         )
         self._tracker.force_n = before.force_n if before else 0.0
-        self.first_plan = self.first_plan or plan
+        self.log.first_plan, self.log.latest_plan = self.log.first_plan or plan, plan
         self._enter(Mode.NEW_PLAN, "")
         self._delays.review(plan)
+        self.log.cause_of_delay = self._delays.cause
+        for name, position_m in plan.unkept(ahead_only=True).items():
+            if name not in self._unkept:
+                self._unkept.add(name)
+                self.log.note(f"no plan keeps the constraint {name} at {position_m:.0f} m")
 
 
 class OpenLoop(Mpc):

@@ -12,6 +12,7 @@ from ..signals import CYCLE_S
 from .demand import Demand
 from .envelope.margins import BATTERY_POWER_SHARE, motor_response_s
 from .estimator import Estimate
+from .own_bounds import OwnBounds
 from .planner.plan import SolvedPlan
 from .planner.problem.coefficients import TIME_UNIT_S
 
@@ -42,7 +43,8 @@ class Tracker:
     """One plan, read by position, so that a train that is late still brakes in the right place.
 
     It asks only for the motors. A plan uses friction only along a braking curve, where `Drive`
-    applies it ahead of the brake's response. Only a plan that prices jerk brakes more gently.
+    applies it ahead of the brake's response. Only a plan that prices jerk, or that has a user's
+    terms, brakes elsewhere.
     """
 
     def __init__(self, plan: SolvedPlan, train: Train, settings: ControllerSettings) -> None:
@@ -52,6 +54,7 @@ class Tracker:
         self._steadiness = ramp_g / (ramp_g + _HALF_STEADY_G)
         easing_s = _LONGEST_EASING_S * jerk_g / (jerk_g + _HALF_EASED_G)
         self._easing = CYCLE_S / (CYCLE_S + easing_s)
+        self._brakes_itself = self._easing < 1 or plan.problem.own.cost is not None
         self.force_n = 0.0
         """The last one demanded. A new plan's tracker carries on from it."""
         self._plan, self._train = plan, train
@@ -61,7 +64,9 @@ class Tracker:
         self._progress_m: list[float] = horizon.progress_m.tolist()
         self._times_s: list[float] = plan.times_s.tolist()
         self._speeds_mps: list[float] = plan.speeds_mps.tolist()
-        self._ceilings_mps: list[float] = horizon.ceilings_mps.tolist()
+        self._own = own = OwnBounds(plan, train) if plan.problem.own.hinges else None
+        ceilings_mps = np.minimum(horizon.ceilings_mps, own.speeds_mps if own else inf)
+        self._ceilings_mps: list[float] = ceilings_mps.tolist()
         self._spare_s: list[float] = (TIME_UNIT_S * x.duration - horizon.dwells_s).tolist()
         self._motor_n: list[float] = plan.force_n(x.traction - x.regeneration).tolist()
         self._friction_n: list[float] = plan.force_n(x.friction).tolist()
@@ -82,9 +87,14 @@ class Tracker:
                 self.force_n = 0.0
                 starting_n = self._easing * self._motor_n[min(stage + 1, len(self._motor_n) - 1)]
                 band_w = self._band_w(stage, left_s)
-                return Demand(
+                demand = Demand(
                     starting_n, *band_w, self._cooling_w[stage], hold=True, lingering=lingering
                 )
+                if self._own:
+                    # The train may leave at any moment once its dwell is over.
+                    left_s = min(left_s, now.dwell_left_s)
+                    return self._own.kept(demand, now, slice(stage, stage + 1), left_s)
+                return demand
 
         # Progress counts a metre for each dwell passed. Both look-ups stay on the present leg.
         goal = now.reading.next_stop
@@ -97,13 +107,16 @@ class Tracker:
         left_s = (self._progress_m[stage + 1] - ahead) / max(
             now.speed_mps, self._speeds_mps[stage + 1] / 2, 0.1
         )
-        return Demand(
+        demand = Demand(
             self.force_n,
             *self._band_w(stage, left_s),
             self._cooling_w[stage],
             self._spared_regeneration_n(stage) if braking else inf,
-            motors_only=not (braking and self._easing < 1),
+            motors_only=not (braking and self._brakes_itself),
         )
+        if self._own:
+            return self._own.kept(demand, now, slice(self._stage(progress), stage + 1), left_s)
+        return demand
 
     def outdated(self, now: Estimate) -> str | None:
         """Why the plan no longer fits the train, if it does not."""

@@ -109,7 +109,7 @@ class Replay:
 
 
 def replay(recording: Path, scenario: Scenario, choice: Choice) -> Replay:
-    briefing = brief(with_journey_time(scenario))
+    briefing = brief(with_journey_time(scenario), choice.terms)
     controller: Controller | None = None
     planner: RepeatingPlanner | None = None
     first: Difference | None = None

@@ -1,10 +1,12 @@
 """What crosses between the train and its controller, in SI."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
-from ..scenarios.nominal.controller_settings import ControllerSettings
+from ..common.errors import InputError
+from ..scenarios.nominal.controller_settings import ControllerSettings, source_of
 from ..scenarios.nominal.route import Route
 from ..scenarios.nominal.timetable import PassingPoint, Stop
 from ..scenarios.nominal.track import Restriction
@@ -70,6 +72,31 @@ class Command(NamedTuple):
     """Heat to take from the battery."""
 
 
+TermFunction = Callable[[Any], object]
+"""Takes a `Trajectory`, and returns or yields costs and constraints."""
+
+
+class NamedTerm(NamedTuple):
+    """A user's addition to the planner's problem."""
+
+    source: str
+    """As `controller.terms` names it."""
+    function: TermFunction
+    with_costs: bool = True
+
+    @classmethod
+    def of(cls, term: "TermFunction | NamedTerm") -> "NamedTerm":
+        if isinstance(term, NamedTerm):
+            return term
+        if not callable(term):
+            raise InputError(f"{term!r} is no term. Give a function of a hydrail.Trajectory.")
+        return cls(source_of(term), term)
+
+    @property
+    def name(self) -> str:
+        return self.source.rpartition(":")[2]
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Briefing:
     """All that a controller is told before the journey."""
@@ -85,6 +112,8 @@ class Briefing:
     forecast: tuple[tuple[float, float], ...] = ()
     """Pairs of a time and the ambient temperature expected then, if the scenario gives any."""
     passing_points: tuple[PassingPoint, ...] = ()
+    terms: tuple[NamedTerm, ...] = ()
+    """Your own costs and constraints, for a controller that plans."""
 
 
 class Controller(Protocol):

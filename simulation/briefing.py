@@ -1,6 +1,7 @@
 """What the controller, and the planner of a whole journey, are told of a scenario."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,10 +13,10 @@ from ..controller.planner.whole_journey import WholeJourneyPlanner
 from ..controller.state import Conditions, State
 from ..scenarios.nominal.route import SwappedCurve
 from ..scenarios.scenario import Scenario
-from ..signals import Briefing
+from ..signals import Briefing, NamedTerm
 
 
-def brief(scenario: Scenario) -> Briefing:
+def brief(scenario: Scenario, terms: Sequence[NamedTerm] | None = None) -> Briefing:
     """The nominal train and its task: nothing of `[plant]`, the true weather or the events."""
     return Briefing(
         train=scenario.train,
@@ -25,6 +26,7 @@ def brief(scenario: Scenario) -> Briefing:
         settings=scenario.controller,
         forecast=tuple((point.time_s, point.ambient_c) for point in scenario.weather.forecast),
         passing_points=scenario.timetable.passing_points,
+        terms=tuple(terms or ()),
     )
 
 
@@ -43,7 +45,11 @@ def start_of(scenario: Scenario) -> State:
 
 
 def nominal_journey(
-    scenario: Scenario, *, with_margins: bool = False, tighten: bool = True
+    scenario: Scenario,
+    *,
+    with_margins: bool = False,
+    tighten: bool = True,
+    terms: Sequence[NamedTerm] = (),
 ) -> WholeJourneyPlanner:
     """The nominal train in the scenario's weather, for offline plans."""
     weather = scenario.weather
@@ -56,7 +62,7 @@ def nominal_journey(
 
     start = start_of(scenario)
     return WholeJourneyPlanner(
-        brief(scenario), start, outlook, with_margins=with_margins, tighten=tighten
+        brief(scenario, terms), start, outlook, with_margins=with_margins, tighten=tighten
     )
 
 

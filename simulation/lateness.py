@@ -18,6 +18,7 @@ from ..controller.planner.plan import SolvedPlan
 from ..controller.planner.refusals import ON_TIME_S, is_late
 from ..scenarios.scenario import Scenario
 from .briefing import brief, nominal_journey
+from .controllers.terms import Terms
 
 
 class Delay(NamedTuple):
@@ -30,14 +31,19 @@ class Delay(NamedTuple):
         return self.cause.blamed_for(f"{late} at {self.place}")
 
 
-def delay_of(plan: SolvedPlan, scenario: Scenario, *, keepable: bool = False) -> Delay | None:
+def delay_of(
+    plan: SolvedPlan, scenario: Scenario, *, keepable: bool = False, terms: Terms = ()
+) -> Delay | None:
     """The worst of a plan with margins. `keepable` says that one without is known to be on time."""
     if not is_late(plan):
         return None
     horizon, worst = plan.problem.horizon, int(np.argmax(plan.lateness_s))
     place = place_name(brief(scenario), horizon.positions_m[horizon.timed_nodes[worst]])
     cause = binding_limits(plan)[0]
-    if keepable or nominal_journey(scenario).best_effort().lateness_s[worst] <= ON_TIME_S:
+    if (
+        keepable
+        or nominal_journey(scenario, terms=terms).best_effort().lateness_s[worst] <= ON_TIME_S
+    ):
         further = (limit.margin_key for limit in supply_limits(plan) if limit.margin_key)
         cause = MARGINS._replace(keys=", ".join([MARGINS.keys, *further]))
     return Delay(float(plan.lateness_s[worst]), place, cause)

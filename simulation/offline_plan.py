@@ -13,22 +13,26 @@ from ..scenarios.nominal.powertrain import Battery
 from ..scenarios.nominal.track import Track
 from ..scenarios.scenario import Scenario
 from .briefing import brief, nominal_journey, with_journey_time
+from .controllers.terms import Terms
 from .lateness import delay_of
 from .records.run import PlanRecord, PlanSummary, Table
 
 
-def plan_offline(scenario: Scenario, *, with_margins: bool = False) -> PlanRecord:
+def plan_offline(
+    scenario: Scenario, *, with_margins: bool = False, terms: Terms = ()
+) -> PlanRecord:
     """The least hydrogen for the nominal train, on a fine grid.
 
     With the controller's margins it is late if it must be. Without, such a timetable is refused.
     """
     scenario = with_journey_time(scenario)
-    started, journey = perf_counter(), nominal_journey(scenario, with_margins=with_margins)
+    started = perf_counter()
+    journey = nominal_journey(scenario, with_margins=with_margins, terms=terms)
     if not with_margins:
         return record_of(journey.best_plan(), scenario, started)
     plan = journey.best_effort()
     record = record_of(plan, scenario, started, with_margins=True)
-    missed = delay_of(plan, scenario), missed_passing_speed(plan, brief(scenario))
+    missed = delay_of(plan, scenario, terms=terms), missed_passing_speed(plan, brief(scenario))
     gave_up = "; ".join(str(what) for what in missed if what) or None
     return replace(record, summary=replace(record.summary, gave_up=gave_up))
 

@@ -12,6 +12,7 @@ from ..scenarios.loading.resolve import Resolution
 from ..scenarios.nominal.timetable import StationTimes, Stop, Timetable
 from ..scenarios.scenario import Scenario
 from .briefing import brief, nominal_journey, with_journey_time
+from .controllers.terms import Terms
 from .lateness import delay_of
 
 
@@ -42,7 +43,7 @@ class Check:
     passing_points: tuple[dict[str, object], ...]
 
 
-def check_journey(resolution: Resolution) -> Check:
+def check_journey(resolution: Resolution, terms: Terms = ()) -> Check:
     """The verdict is that of `hydrail plan`. A failure keeps whatever was found before it."""
     scenario = resolution.scenario
     check = Check(
@@ -54,33 +55,35 @@ def check_journey(resolution: Resolution) -> Check:
         passing_points=tuple(point.model_dump() for point in scenario.timetable.passing_points),
     )
     with suppress(SolverError):  # the verdict may be had without these
-        journey, unheld = nominal_journey(scenario), _without_waits(scenario)
+        journey, unheld = nominal_journey(scenario, terms=terms), _without_waits(scenario)
         least_s = journey.least_time_s()
         check = replace(
             check,
             least_time_s=least_s,
-            least_running_time_s=nominal_journey(unheld).least_time_s() if unheld else least_s,
+            least_running_time_s=nominal_journey(unheld, terms=terms).least_time_s()
+            if unheld
+            else least_s,
             lower_bound_only=not is_tight(journey.fastest_plan),
         )
-        careful_s = nominal_journey(scenario, with_margins=True).least_time_s()
+        careful_s = nominal_journey(scenario, with_margins=True, terms=terms).least_time_s()
         check = replace(check, least_time_with_margins_s=careful_s)
     try:
         scenario = with_journey_time(scenario)
         check = replace(check, journey_time_s=scenario.stops[-1].arrival_s)
-        plan = nominal_journey(scenario).best_plan()
+        plan = nominal_journey(scenario, terms=terms).best_plan()
     except InputError as error:
         return replace(check, feasible=False, problem=str(error))
     except SolverError as error:
         return replace(check, problem=f"the timetable could not be tested: {error}")
     slack = check.lower_bound_only or not is_tight(plan)
-    return replace(check, feasible=True, warning=_warning(scenario), lower_bound_only=slack)
+    return replace(check, feasible=True, warning=_warning(scenario, terms), lower_bound_only=slack)
 
 
-def _warning(scenario: Scenario) -> str | None:
+def _warning(scenario: Scenario, terms: Terms) -> str | None:
     """For a timetable that can be kept with no margins."""
     opening = "The timetable can be kept only without the controller's margins."
     try:
-        plan = nominal_journey(scenario, with_margins=True).best_effort()
+        plan = nominal_journey(scenario, with_margins=True, terms=terms).best_effort()
     except InputError as error:
         return f"{opening} With them: {error}"
     except SolverError as error:

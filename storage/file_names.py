@@ -19,8 +19,14 @@ PCAP = "traffic.pcap"
 CAN_LOG = "traffic.log"
 JUNIT = "junit.xml"
 MDF = "trace.mf4"
+SIGNALS = "signals.csv"
+PREDICTIONS = "predictions.npz"
+VIEW = "view.html"
 
-FILES = (SUMMARY, TRACE, SCENARIO, FIRST_PLAN, REPORT, TIMING, PCAP, CAN_LOG, JUNIT, MDF, DETAILS)
+FILES = (
+    *(SUMMARY, TRACE, SCENARIO, FIRST_PLAN, SIGNALS, PREDICTIONS, REPORT, VIEW),
+    *(TIMING, PCAP, CAN_LOG, JUNIT, MDF, DETAILS),
+)
 """The details mark the folder as ours, so they are the first to come and the last to go."""
 
 
@@ -33,6 +39,9 @@ class Details:
     kind: Literal["run", "plan", "controller"]
     trace_rows: int
     """The trace has at least these rows, which shows up a file that was cut short."""
+    signal_rows: int | None = None
+    """Likewise, if the folder has signals."""
+    predictions: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,4 +1,4 @@
-"""Reading and writing whole text files."""
+"""Reading and writing whole files."""
 
 from pathlib import Path
 
@@ -14,11 +14,11 @@ class DamagedRunError(InputError):
         return cls(f"{where}: {problem}. Restore the file from a copy, or run the scenario again.")
 
 
-def write_whole(path: Path, text: str) -> None:
+def write_whole(path: Path, text: str | bytes) -> None:
     """Whenever the process dies, `path` holds either its old text or all of the new."""
     partial = path.with_name(f".{path.name}.partial")
     try:
-        partial.write_text(text, encoding="utf-8", errors="replace", newline="\n")
+        partial.write_bytes(text if isinstance(text, bytes) else text.encode(errors="replace"))
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)

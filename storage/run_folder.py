@@ -28,6 +28,7 @@ from .file_names import (
 )
 from .files import DamagedRunError, write_whole
 from .json_io import read_document, to_json
+from .signal_files import counted, read_signals, write_signals
 
 # A column with a default came after format 1, so older traces lack it.
 _RUN_COLUMNS = [name for name in Sample._fields if name not in Sample._field_defaults]
@@ -72,6 +73,7 @@ def _read_run(folder: Path) -> RunRecord:
         replans=details.replans,
         notices=details.notices,
         timing=read_table(timing, ["time_s", "latency_ms"], 0) if timing.exists() else None,
+        **read_signals(folder, details),
     )
 
 
@@ -90,11 +92,17 @@ _CHECKPOINT_SHARE = 0.02
 
 def write(record: RunRecord | PlanRecord, folder: Path) -> None:
     """The summary comes last, so that a script that finds it finds the rest."""
-    write_whole(folder / DETAILS, to_json(_details(record, len(record.trace["time_s"]))))
+    details = _details(record, len(record.trace["time_s"]))
+    write_whole(folder / DETAILS, to_json(details))
     write_whole(folder / SCENARIO, to_toml(record.scenario))
     write_whole(folder / TRACE, to_csv(record.trace))
     _write_first_plan(record, folder)
     if isinstance(record, RunRecord):
+        # They are announced once they are there, so that the folder opens if the process dies.
+        write_signals(record.signals, record.predictions, folder)
+        if record.signals is not None or record.predictions:
+            details = replace(details, **counted(record.signals, record.predictions))
+            write_whole(folder / DETAILS, to_json(details))
         if record.timing is not None:
             write_whole(folder / TIMING, to_csv(record.timing))
         write_whole(folder / JUNIT, to_junit([(record.scenario.name, record.summary)]))
@@ -110,7 +118,7 @@ def stream(
     the trace by about a second, until the caller ends with `write`.
     """
     no_rows = {name: np.empty(0) for name in Sample._fields}
-    write(replace(so_far(UNFINISHED), trace=no_rows), folder)
+    write(replace(so_far(UNFINISHED), trace=no_rows, signals=None, predictions=()), folder)
     due = monotonic()
     with (folder / TRACE).open("a", encoding="utf-8", newline="\n", buffering=1) as trace:
         for rows, sample in enumerate(samples, start=1):

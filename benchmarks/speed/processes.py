@@ -14,7 +14,10 @@ from . import laps, meter
 
 _LAPS = 10
 _HEAVY = {"casadi", "clarabel", "cvxpy", "highspy", "matplotlib", "osqp", "scipy", "scs"}
-_SIMULATE = "import hydrail, sys; print(hydrail.simulate(sys.argv[1]).summary.journey_time_s)"
+_SIMULATE = (
+    "import hydrail, sys; scenario = hydrail.load(sys.argv[1], {'output.signals': False}); "
+    "print(hydrail.simulate(scenario).summary.journey_time_s)"
+)
 
 
 class Cost(NamedTuple):
@@ -28,7 +31,8 @@ def journey_rows(name: str) -> Iterator[Row]:
     cost = _metered("-c", _SIMULATE, name)
     yield from _pace_rows("`hydrail.simulate`", float(cost.output), cost)
     with TemporaryDirectory() as folder:
-        cost = _metered("-m", "hydrail", "run", name, "--quiet", "--json", "--out", folder)
+        flags = "--set=output.signals=false", "--quiet", "--json", "--out", folder
+        cost = _metered("-m", "hydrail", "run", name, *flags)
     journey_s = json.loads(cost.output)["journey_time_s"]
     yield from _pace_rows("`hydrail run`, report included", journey_s, cost)
 

@@ -10,6 +10,7 @@ from ..process import Status, say, tell
 
 def configure(parser: ArgumentParser) -> None:
     options.add_scenario(parser)
+    options.add_terms(parser)
     options.add_out(parser, "the folder for the drawing (default: a new one under runs/)")
     options.add_json(parser, "the findings")
 
@@ -29,7 +30,7 @@ def execute(arguments: Namespace) -> Status:
     if arguments.out:
         require_free(arguments.out)
     with redirect_stdout(sys.stderr):
-        check = check_journey(resolution)
+        check = check_journey(resolution, options.terms_from(arguments, resolution.scenario))
     folder = arguments.out or new_folder(f"check {check.name}")
     write_check(check, route_png(resolution.scenario), folder)
     where = f"Drawing: {folder / DRAWING}"

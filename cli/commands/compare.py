@@ -18,7 +18,7 @@ def configure(parser: ArgumentParser) -> None:
         help=f"{options.CONTROLLERS}; may be repeated "
         "(default: every built-in, and the scenario's own class)",
     )
-    options.add_allow_code(parser)
+    options.add_terms(parser)
     options.add_out(parser, "the comparison's folder (default: a new one under runs/)")
     options.add_json(parser, "the table")
     options.add_quiet(parser)
@@ -31,7 +31,11 @@ def execute(arguments: Namespace) -> Status:
     from ...storage.folders import new_folder
 
     with redirect_stdout(sys.stderr):
-        loops = loops_for(scenario, arguments.controllers, options.allows_code(arguments, scenario))
+        allowed, terms = (
+            options.allows_code(arguments, scenario),
+            options.terms_from(arguments, scenario),
+        )
+        loops = loops_for(scenario, arguments.controllers, allowed, terms)
         folder = arguments.out or new_folder(f"compare {scenario.name}")
         comparison = drive_all(loops, folder, progress=not arguments.quiet)
     show_result(comparison, folder, arguments.json)

@@ -22,6 +22,7 @@ def configure(parser: ArgumentParser) -> None:
         action="store_true",
         help="keep the controller's own margins, and be late if they leave too little time",
     )
+    options.add_terms(parser)
     options.add_out(parser, "write the plan and its report to this folder")
     options.add_json(parser)
 
@@ -36,7 +37,10 @@ def execute(arguments: Namespace) -> Status:
         require_usable(arguments.out)
     with redirect_stdout(sys.stderr):
         result = plan(
-            scenario, formulation=arguments.formulation, with_margins=arguments.with_margins
+            scenario,
+            formulation=arguments.formulation,
+            with_margins=arguments.with_margins,
+            terms=options.terms_from(arguments, scenario),
         )
     if arguments.out:
         result.save(arguments.out)

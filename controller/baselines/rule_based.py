@@ -13,6 +13,7 @@ from ..demand import Demand
 from ..envelope.limits import Limits
 from ..envelope.margins import Margins, motor_response_s
 from ..estimator import Estimate
+from ..layers import SetBy
 from .leg_profiles import EstimatedVehicle, Leg, Passage
 from .pace import at_pace, paces_of, steady_pace
 from .power_rules import band_w, sustaining_bias, thermostat_w
@@ -161,6 +162,7 @@ class RuleBased(Onboard):
 
     def __init__(self, briefing: Briefing) -> None:
         super().__init__(briefing)
+        self.log.source = SetBy.RULES
         self._driver = CruiseAndCoast(briefing, self.track)
 
     def demand(self, now: Estimate) -> Demand:

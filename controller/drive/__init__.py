@@ -9,6 +9,7 @@ from ..envelope.braking_curves import BrakingCurves
 from ..envelope.limits import Limits
 from ..envelope.margins import SHORT_OF_SIGNAL_M, Margins
 from ..estimator import Estimate
+from ..layers import SetBy
 from ..log import Log
 from .allocation import ALL_OUT_N, Allocation
 from .brake_model import BrakeModel
@@ -36,7 +37,9 @@ class Drive:
         self._allocation = Allocation(train)
         self._governor = Governor(self._allocation, brake, self.margins)
         self._stopping = Stopping(self._allocation, brake, self.margins)
-        self._supervisor = Supervisor(log or Log())
+        self._log = log or Log()
+        self._supervisor = Supervisor(self._log)
+        self._motor_by = self._brake_by = SetBy.STANDING
         self._windows = Windows(briefing.passing_points)
         self._keenest_mps2 = train.max_acceleration_mps2 or inf
         self._hold_n = _HOLD_WEIGHT_SHARE * train.weight_n
@@ -72,11 +75,20 @@ class Drive:
         if reading.doors_open or (waits and not now.speed_mps):
             self._stopping.reset()
             motor_n, friction_n = self._standing(demand, now)
+            self._motor_by = self._brake_by = SetBy.STANDING
         else:
             motor_n, friction_n = self._under_way(demand, now, stop_m, distance_m)
         if motor_n > 0 and (friction_n or not brake.is_released(self.margins.motor_s)):
-            motor_n = 0.0
-        return self._allocation.command(motor_n, brake.command_n(friction_n), demand, now)
+            motor_n, self._motor_by = 0.0, SetBy.BRAKE_INTERLOCK
+        allocation, log = self._allocation, self._log
+        command = allocation.command(motor_n, brake.command_n(friction_n), demand, now)
+        log.set_by = (
+            SetBy.POWER_LIMIT if allocation.motor_is_cut else self._motor_by,
+            self._brake_by,
+            allocation.fuel_cell_set_by or log.source,
+            log.source if command.heat_removal_w == demand.heat_removal_w else SetBy.BATTERY_HEAT,
+        )
+        return command
 
     def _standing(self, demand: Demand, now: Estimate) -> tuple[float, float]:
         """Open doors hold the train, so both forces are commanded to be right as they shut."""
@@ -105,24 +117,33 @@ class Drive:
             curves = self._curves = BrakingCurves(margins, from_m, stop_m)
             stopping.reset()
         if self._supervisor.brakes(now, curves, margins.track, brake.delay_s):
+            self._motor_by = self._brake_by = SetBy.SUPERVISOR
             return ALL_OUT_N, brake.full_n
         last = stopping.forces_n(now, distance_m, curves.finish_mps2, margins.grip_n)
+        self._motor_by = self._brake_by = SetBy.PLATFORM_STOP if last else self._log.source
         motor_n, friction_n = last or self._wanted_n(demand, now, stop_m, distance_m, curves)
         spared_n = demand.most_regeneration_n
         most_n, needed_n = self._governor.forces_n(now, curves, spared_n, to_the_mark=not last)
-        return min(motor_n, most_n), max(friction_n, needed_n)
+        if most_n < motor_n:
+            motor_n, self._motor_by = most_n, SetBy.BRAKING_CURVE
+        if needed_n > friction_n:
+            friction_n, self._brake_by = needed_n, SetBy.BRAKING_CURVE
+        return motor_n, friction_n
 
     def _wanted_n(
         self, demand: Demand, now: Estimate, stop_m: float, distance_m: float, curves: BrakingCurves
     ) -> tuple[float, float]:
         """The strategy's force, held to the timetable's windows, and shared between the brakes."""
-        force_n = demand.force_n
         most_mps2 = min(self._keenest_mps2, self._windows.most_acceleration(now, stop_m))
         most_n = now.resistance_n + now.inertia_kg * max(most_mps2, -curves.finish_mps2)
         if now.lost:
             most_n = min(now.resistance_n, 0.0) - now.inertia_kg * curves.finish_mps2
         least_n = now.resistance_n - now.inertia_kg * self.margins.firmest_mps2
-        force_n = min(max(force_n, least_n, self._stopping.least_force_n(now, distance_m)), most_n)
+        reaching_n = self._stopping.least_force_n(now, distance_m)
+        force_n = min(max(demand.force_n, least_n, reaching_n), most_n)
+        if force_n != demand.force_n:
+            by = SetBy.PLATFORM_STOP if force_n == reaching_n else SetBy.ACCELERATION_LIMIT
+            self._motor_by = self._brake_by = by
         braking_n = -(most_n if demand.motors_only else force_n)
         friction_n = 0.0
         if braking_n > 0:

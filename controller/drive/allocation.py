@@ -8,6 +8,7 @@ from ...signals import CYCLE_S, Command
 from ..demand import Demand
 from ..envelope.margins import NOTICING_S, TOO_HOT_K, motor_response_s
 from ..estimator import Estimate
+from ..layers import SetBy
 from .battery_limits import BatteryLimits, clip
 
 ALL_OUT_N = -inf
@@ -40,6 +41,10 @@ class Allocation:
         self._patience_s = self._motor_s
         self.regeneration_lost = False
         """The motors have been asked to brake and did not. They go on being asked."""
+        self.motor_is_cut = False
+        """Whether the last command's force was cut to the power that there is."""
+        self.fuel_cell_set_by: SetBy | None = None
+        """What overruled the demand on the fuel cell, if anything."""
 
     def regeneration_n(
         self, now: Estimate, speed_mps: float, ahead_s: float = 0.0, mean: bool = False
@@ -88,6 +93,11 @@ class Allocation:
         motor, speed_mps, reading = self._motor, now.speed_mps, now.reading
         discharge_w, recharge_w = self._room.discharge_w(now), self._room.recharge_w(now)
         braking_w = self._room.braking_w(now, recharge_w)
+        # No limit of a strategy's may leave the auxiliaries without power.
+        limit_w = max(demand.fuel_cell_limit_w, now.base_load_w - discharge_w)
+        discharge_w = min(discharge_w, demand.most_discharge_w)
+        recharge_w = min(recharge_w, demand.most_recharge_w)
+        self.motor_is_cut = False
         # A surplus that the battery cannot take would be cut from regeneration.
         lead_w = max(_LEAD_SHARE * self._most_w - discharge_w, 0.0) if motor_n >= 0 else 0.0
         if motor_n > 0:
@@ -105,6 +115,7 @@ class Allocation:
             available_w = max(discharge_w + supply_w - now.base_load_w, 0.0)
             if soon_w > available_w:
                 motor_n *= available_w / soon_w
+                self.motor_is_cut = True
         else:
             wanted_w = soon_w = 0.0
             if motor_n:
@@ -117,12 +128,16 @@ class Allocation:
                 room_w = max(braking_w + now.base_load_w - reading.fuel_cell_w, 0.0)
                 if -wanted_w > room_w:
                     motor_n *= room_w / -wanted_w
+                    self.motor_is_cut = True
 
         load_w = wanted_w + now.base_load_w
-        fuel_cell_w = clip(load_w, demand.least_fuel_cell_w, demand.most_fuel_cell_w)
+        asked_w = clip(load_w, demand.least_fuel_cell_w, demand.most_fuel_cell_w)
         fuel_cell_w = max(
-            min(fuel_cell_w, load_w + recharge_w), soon_w + now.base_load_w - discharge_w + lead_w
+            min(asked_w, load_w + recharge_w), soon_w + now.base_load_w - discharge_w + lead_w
         )
+        self.fuel_cell_set_by = None if fuel_cell_w == asked_w else SetBy.POWER_LIMIT
+        if fuel_cell_w >= limit_w:
+            fuel_cell_w, self.fuel_cell_set_by = limit_w, SetBy.OWN_CONSTRAINT
         cooling_w = self._cooling_w if now.battery_c > self._too_hot_c else demand.heat_removal_w
         self._last = Command(motor_n, brake_n, clip(fuel_cell_w, 0.0, self._most_w), cooling_w)
         return self._last

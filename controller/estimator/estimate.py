@@ -43,3 +43,7 @@ class Estimate:
     """Too little is known of the train's motion to drive on."""
     motor_loss_factor: float = 1.0
     """The motor's losses over its data sheet's, as `Motor.electrical_w` takes it."""
+    drag_factor: float = 1.0
+    """The running resistance over its data sheet's."""
+    battery_heat_factor: float = 1.0
+    """The battery's heat over its data sheet's."""

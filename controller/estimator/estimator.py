@@ -208,6 +208,7 @@ class Estimator:
         now.soc, now.battery_c = stores.charge.level, stores.battery.level
         now.stack_c, now.ambient_c = stores.stack.level, self._air.ambient_c
         now.motor_loss_factor = self._forces.losses.steady.value
+        now.drag_factor, now.battery_heat_factor = dynamics.drag_factor, stores.heat_factor.value
         self._link.battery_is_weak = stores.battery_is_weak
         self._slow_readings = (
             stores.charge.screened,

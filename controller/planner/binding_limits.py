@@ -1,5 +1,6 @@
 """Which limits make a plan late, from its multipliers, and the scenario keys that set them."""
 
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..envelope.flat_out_profile import flat_out_speeds, running_times_s
 from ..state import Values
 from .plan import SolvedPlan
 from .problem.coefficients import SPEED_UNIT_MPS, TIME_UNIT_S
+from .problem.own_terms import family_of
 
 
 class BindingLimit(NamedTuple):
@@ -59,9 +61,9 @@ _BLAME_S = 2.0
 
 
 def supply_limits(plan: SolvedPlan) -> list[BindingLimit]:
-    """The limits of power, charge and heat that slow the train, the most costly first."""
+    """The limits of power, charge and heat, and the user's, that slow the train: dearest first."""
     saved_s = _saved_s(plan)
-    blamed = [limit for limit in _SUPPLY if saved_s[limit] > _BLAME_S]
+    blamed = [limit for limit in saved_s if limit not in RUNNING and saved_s[limit] > _BLAME_S]
     return sorted(blamed, key=saved_s.__getitem__, reverse=True)
 
 
@@ -102,7 +104,12 @@ def _saved_s(plan: SolvedPlan) -> dict[BindingLimit, float]:
     efforts = (
         _worth_s(plan, f"effort_{line}", _EASED * x.traction) for line in range(len(motion.effort))
     )
-    return {
+    own: dict[BindingLimit, float] = defaultdict(float)
+    for index, hinge in enumerate(problem.own.hinges):
+        if hinge.constraint_of:
+            limit = BindingLimit(f"constraint {hinge.constraint_of}", "controller.terms")
+            own[limit] += _worth_s(plan, family_of(index), _EASED)
+    return own | {
         BATTERY_HEAT: _worth_s(plan, "temperature", 1.0),
         STACK_HEAT: _worth_s(plan, "stack", 5.0),
         CHARGE: _worth_s(plan, "least_charge", 10.0, bound=-1),

@@ -15,6 +15,9 @@ from .problem.variables import Variables, split
 
 keep_old_names(__name__)
 
+# A constraint that is missed by less than this, in its scaled units, counts as kept.
+_KEPT = 0.02
+
 
 class Gaps(NamedTuple):
     """How far each relaxation is from equality, summed over the plan, as a share of its total."""
@@ -75,6 +78,21 @@ class SolvedPlan:
     def lateness_s(self) -> Floats:
         """At each timed node."""
         return self.x.late * TIME_UNIT_S
+
+    def unkept(self, *, ahead_only: bool = False) -> dict[str, float]:
+        """Each of the user's constraints that the plan breaks, and where it does so most.
+
+        `ahead_only` leaves out the start, which no plan can change.
+        """
+        found, horizon = {}, self.problem.horizon
+        for value, _, own, name in self.problem.own.hinges:
+            missed = self.x.own[own]
+            if ahead_only:
+                missed = missed * (value.places_m > horizon.progress_m[1])
+            if name and missed.max(initial=0) > _KEPT:
+                place_m = value.places_m[missed.argmax()]
+                found[name] = float(np.interp(place_m, horizon.progress_m, horizon.positions_m))
+        return found
 
     def unused(self, family: str) -> Floats:
         """How far each row of a family lies under its upper bound."""

@@ -89,6 +89,14 @@ def require_heat_and_charge(plan: SolvedPlan) -> None:
         )
 
 
+def require_own_constraints(plan: SolvedPlan) -> None:
+    for name, position_m in plan.unkept().items():
+        raise InputError(
+            f"No plan keeps the constraint {name}, which is broken most at {position_m:.0f} m. "
+            "Ease it, or take it out of controller.terms."
+        )
+
+
 def require_hydrogen(needed_kg: float, tank_kg: float, full_kg: float) -> None:
     """`needed_kg` is what the best plan takes from an endless tank."""
     if needed_kg <= tank_kg:

@@ -26,6 +26,7 @@ from .refusals import (
     missed_passing_speed,
     require_heat_and_charge,
     require_hydrogen,
+    require_own_constraints,
 )
 from .solvers.clarabel_socp import solve_conic
 from .tightening import tightened
@@ -74,7 +75,10 @@ class WholeJourneyPlanner:
 
     def rough_plan(self) -> SolvedPlan:
         """Quick, and good enough to tell when the train is where."""
-        return _solved(self.model.problem(self._request(_ROUGH)))
+        return _solved(self.rough_problem())
+
+    def rough_problem(self) -> Problem:
+        return self.model.problem(self._request(_ROUGH))
 
     def best_plan(self) -> SolvedPlan:
         """The least hydrogen that keeps the timetable and every limit.
@@ -85,6 +89,7 @@ class WholeJourneyPlanner:
 
         problem = self.model.problem(self._request(_FINE, self.rough_plan()))
         plan = self._tight(SolvedPlan(problem, assemble(problem), solve_statement(problem)))
+        require_own_constraints(plan)
         require_heat_and_charge(plan)
         if is_late(plan):
             raise self._impossible(plan if plan.solution.dual is not None else _solved(problem))
@@ -103,6 +108,7 @@ class WholeJourneyPlanner:
         guide = _solved(self.model.problem(self._request(_ROUGH, self.rough_plan())))
         problem = self.model.problem(self._request(_FINE, guide))
         plan = self._tight(_solved(problem))
+        require_own_constraints(plan)
         require_heat_and_charge(plan)
         self.require_hydrogen(float(plan.hydrogen_kg.sum()))
         if credit_spare_charge and plan.x.charge[-1] > _SPARE_CHARGE:

@@ -9,6 +9,7 @@ from contextlib import suppress
 from multiprocessing import get_context, parent_process
 from threading import Thread
 
+from ...common.errors import TermError
 from ...controller.log import Replan
 from ...controller.planner.replanner import Answer, Query, Replanner
 from ...controller.solve_latency import SAME_TIME_S
@@ -55,6 +56,8 @@ class BackgroundPlanner(_Timed):
         self.late = self._is_due(now_s) and solving is not None and not solving.done()
         if self.late or not self._is_due(now_s):
             return None
+        if solving and isinstance(error := solving.exception(), TermError):
+            raise error
         if solving is None or solving.exception():
             return Answer(None, Replan.failed(self._query.state))
         return solving.result()

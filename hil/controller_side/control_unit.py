@@ -9,6 +9,7 @@ from ...scenarios.scenario import Scenario
 from ...signals import Controller, Measurement
 from ...simulation.briefing import brief
 from ...simulation.controllers import Choice
+from ...simulation.recording.recorder import Recorder
 from ...simulation.records.hil_stats import MessageCounts, Mode
 from ..protocol.codec import CYCLES_PER_S, command_fields, fingerprint, heading, measurement_of
 from ..protocol.packing import Fields
@@ -35,7 +36,8 @@ class ControlUnit:
     def __init__(
         self, scenario: Scenario, choice: Choice, port: Port, patience: PeerTimeout
     ) -> None:
-        self._briefing, self._choice = brief(scenario), choice
+        self._briefing, self._choice = brief(scenario, choice.terms), choice
+        self.recorder = Recorder(scenario)
         self._port, self._patience = port, patience
         self._scenario = fingerprint(scenario)
         self._max_age = round(scenario.link.max_age_s * CYCLES_PER_S)
@@ -77,12 +79,13 @@ class ControlUnit:
         while not (fields := self._newest(inbox))["finished"]:
             self._port.counts.accepted += 1
             measurement = measurement_of(fields)
-            reply = command_fields(self.controller.step(measurement))
+            reply = command_fields(command := self.controller.step(measurement))
             reply |= heading(self._scenario, fields["run"], fields["cycle"])
             reply["first"] = self._last_reply is None
             reply["plan_late"] = bool(self._planner and self._planner.late)
             self._last_reply = COMMAND.seal(reply)
             self._port.send(self._last_reply)
+            self.recorder.note(measurement, command)
             yield measurement
 
     def close(self) -> None:

@@ -12,6 +12,7 @@ from ...storage.csv_io import read_table, to_csv
 from ...storage.file_names import DETAILS, FIRST_PLAN, SCENARIO, Details
 from ...storage.files import write_whole
 from ...storage.json_io import read_document, to_json
+from ...storage.signal_files import counted, read_signals, write_signals
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,7 +35,9 @@ def write_account(
         cause_of_delay=account.cause_of_delay,
         replans=account.replans,
         notices=account.notices,
+        **counted(account.signals, account.predictions),
     )
+    write_signals(account.signals, account.predictions, folder)
     if account.first_plan is not None:
         write_whole(folder / FIRST_PLAN, to_csv(account.first_plan))
     write_whole(folder / DETAILS, to_json(details))
@@ -49,5 +52,6 @@ def read_account(folder: Path) -> tuple[ControllerLog, MessageCounts]:
         notices=details.notices,
         first_plan=read_table(folder / FIRST_PLAN, ["time_s"], 1) if planned else None,
         cause_of_delay=details.cause_of_delay,
+        **read_signals(folder, details),
     )
     return account, details.counts

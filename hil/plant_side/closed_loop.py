@@ -11,6 +11,7 @@ import numpy as np
 from ...common.units import KILO
 from ...plant.records import Sample
 from ...scenarios.scenario import Scenario
+from ...signals import CYCLE_S
 from ...simulation.briefing import with_journey_time
 from ...simulation.closed_loop import ClosedLoop
 from ...simulation.controller_log import ControllerLog
@@ -95,4 +96,19 @@ class LinkedLoop(ClosedLoop):
         return replace(record, summary=summary, timing=timing)
 
     def _account(self) -> ControllerLog:
-        return self._heard[0] if self._heard else ControllerLog()
+        """The measurements and commands are the plant's, and all else the controller's."""
+        ours = super()._account()
+        if not self._heard:
+            return ours
+        theirs, signals = self._heard[0], ours.signals
+        if signals and theirs.signals and len(times_s := theirs.signals["time_s"]):
+            rows = np.searchsorted(times_s, signals["time_s"] - CYCLE_S / 2).clip(
+                0, len(times_s) - 1
+            )
+            heard = np.abs(times_s[rows] - signals["time_s"]) < CYCLE_S / 2
+            inside = (name for name in theirs.signals if name not in signals)
+            signals = {
+                **signals,
+                **{x: np.where(heard, theirs.signals[x][rows], np.nan) for x in inside},
+            }
+        return replace(theirs, signals=signals)

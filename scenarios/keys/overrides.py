@@ -18,7 +18,7 @@ Values = dict[str, Any]
 
 MOTOR_EFFICIENCY = ("train", "motor", "efficiency")
 FUEL_CELL_EFFICIENCY = ("train", "fuel_cell", "efficiency")
-CONTROLLER_KIND = ("controller", "kind")
+CONTROLLER_KIND, CONTROLLER_TERMS = ("controller", "kind"), ("controller", "terms")
 _FILE_KEYS = (*(key for key in KEYS if key[-1] == "file"), MOTOR_EFFICIENCY, FUEL_CELL_EFFICIENCY)
 
 # Ways to say one thing. A layer may use one of them, which displaces the rest from earlier layers.
@@ -127,6 +127,9 @@ def _merge(values: Values, changes: Mapping[str, object], layer: Layer, table: K
             values[name] = layer.file(value)
         elif isinstance(value, str) and path == CONTROLLER_KIND and layer.text:
             values[name] = anchored(value, layer.folder)
+        elif isinstance(value, str | list) and path == CONTROLLER_TERMS and layer.text:
+            terms = [value] if isinstance(value, str) else value
+            values[name] = [anchored(x, layer.folder) if isinstance(x, str) else x for x in terms]
         else:
             values[name] = value
 

@@ -30,6 +30,7 @@ def to_toml(scenario: Scenario) -> str:
     """
     values = values_of(scenario)
     values["controller"]["kind"] = anchored(scenario.controller.kind, Path())
+    values["controller"]["terms"] = [anchored(term, Path()) for term in scenario.controller.terms]
     events = values.pop("events")
     lines = []
     for table in TABLES:

@@ -27,6 +27,19 @@ def checked_kind(kind: str) -> str:
     raise ValueError(f"{kind[:80]!r} names no controller; {fix}")
 
 
+def checked_term(term: str) -> str:
+    if not _CLASS.fullmatch(term):
+        raise ValueError(f"{term[:80]!r} names no function; write it like file.py:function")
+    return term
+
+
+def source_of(code: object) -> str:
+    """A class or a function as module:name."""
+    named = code if hasattr(code, "__name__") else getattr(code, "func", type(code))
+    module, name = getattr(named, "__module__", ""), getattr(named, "__name__", "")
+    return ":".join(re.sub(r"[^\w.]", "", str(part)) or "unnamed" for part in (module, name))
+
+
 def anchored(kind: str, folder: Path) -> str:
     """With the whole path of a file.py:Class that starts at `folder`, so that it can be moved."""
     home, _, name = kind.rpartition(":")
@@ -56,6 +69,10 @@ def _is_plain(value: object) -> bool:
 
 
 Kind = Annotated[str, AfterValidator(checked_kind)]
+Terms = Annotated[
+    tuple[Annotated[str, AfterValidator(checked_term)], ...],
+    BeforeValidator(lambda given: [given] if isinstance(given, str) else given),
+]
 Options = Annotated[dict[str, Any], BeforeValidator(_checked_options)]
 
 
@@ -118,8 +135,10 @@ class ControllerSettings(Section):
 
     kind: Kind = "mpc"
     """mpc, open-loop, sequential, rule-based, ecms, flat-out, or your own class as module:Class."""
+    terms: Terms = ()
+    """Your own costs and constraints for the planner: a list of file.py:function."""
     options: Options = Field(default_factory=dict)
-    """Settings for a class of your own: a table of numbers, text, booleans and lists of those."""
+    """Settings for your own class or terms: a table of numbers, text, booleans and lists."""
     period_s: Annotated[Number, Field(ge=0.1)] = 5.0
     """Time between re-plans."""
     latency_s: NonNegative | Literal["measured"] = 0.5
@@ -160,3 +179,9 @@ class Output(Section):
 
     sample_s: Annotated[Number, Field(ge=0.1)] = 1.0
     """Time between the rows of `trace.csv`, rounded to the controller's cycle of 0.1 s."""
+    signals: bool = Field(default=True, strict=True)
+    """Whether to record the measurements, estimates, commands and predictions too."""
+
+    @property
+    def cycles_per_row(self) -> int:
+        return max(round(self.sample_s / 0.1), 1)

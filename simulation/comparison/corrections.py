@@ -12,6 +12,7 @@ from ...scenarios.nominal.controller_settings import ControllerSettings
 from ...scenarios.nominal.timetable import times_at_stations
 from ...scenarios.scenario import Scenario
 from ...scenarios.true_train import true_train
+from ..controllers.terms import Terms
 from ..records.run import PlanRecord, RunRecord
 from ..scoring.summary import corrected_hydrogen_kg
 from .hindsight import plan_in_hindsight
@@ -36,22 +37,31 @@ class Corrections(NamedTuple):
 
 
 def best_plan(
-    scenario: Scenario, *, with_margins: bool = False, final_soc: float | None = None
+    scenario: Scenario,
+    terms: Terms = (),
+    *,
+    with_margins: bool = False,
+    final_soc: float | None = None,
 ) -> PlanRecord:
     """The yardstick is hydrogen alone, whatever the controllers are set to pay for wear or jerk.
 
-    The score credits spare charge in full, so the optimum must seek it too.
+    It keeps the user's constraints. The score credits spare charge in full, so the optimum must
+    seek it too.
     """
     settings = _with(scenario.controller, **_NO_COSTS) if with_margins else ControllerSettings()
+    settings = _with(settings, options=scenario.controller.options, terms=scenario.controller.terms)
     return plan_in_hindsight(
         _with(scenario, controller=settings),
         final_soc=final_soc,
         with_margins=with_margins,
         credit_spare_charge=final_soc is None,
+        terms=tuple(term._replace(with_costs=False) for term in terms),
     )
 
 
-def corrections_kg(journey: RunRecord | PlanRecord, record: ComparisonRecord) -> Corrections | None:
+def corrections_kg(
+    journey: RunRecord | PlanRecord, record: ComparisonRecord, terms: Terms = ()
+) -> Corrections | None:
     """An early train waits. Any other pays what the optimum would save by ending as it did.
 
     None for a late train if that cannot be known.
@@ -65,7 +75,7 @@ def corrections_kg(journey: RunRecord | PlanRecord, record: ComparisonRecord) ->
     if best_kg is None or record.hindsight is None:
         return None if eased else Corrections(idle_kg, 0.0)
     try:
-        as_late_kg = min(total_kg(best_plan(eased)), best_kg) if eased else best_kg
+        as_late_kg = min(total_kg(best_plan(eased, terms)), best_kg) if eased else best_kg
     except HydrailError:
         return None
     time_kg, final_soc = idle_kg + best_kg - as_late_kg, journey.summary.final_soc
@@ -74,7 +84,7 @@ def corrections_kg(journey: RunRecord | PlanRecord, record: ComparisonRecord) ->
     ):
         return Corrections(time_kg, 0.0)
     try:
-        as_charged_kg = total_kg(best_plan(eased or record.scenario, final_soc=final_soc))
+        as_charged_kg = total_kg(best_plan(eased or record.scenario, terms, final_soc=final_soc))
     except HydrailError:  # no plan ends so full, so none gains by it
         as_charged_kg = as_late_kg
     return Corrections(time_kg, max(as_late_kg - as_charged_kg, 0.0))

@@ -7,6 +7,7 @@ from dataclasses import fields, replace
 from ...common.errors import HydrailError
 from ...controller.planner.binding_limits import MARGINS
 from ...scenarios.scenario import Scenario
+from ..controllers.terms import Terms
 from ..records.run import PlanRecord, RunRecord, Summary
 from .corrections import SAME_TIME_S, best_plan, calls_of, corrected_kg, corrections_kg, waiting_kg
 from .record import HINDSIGHT, WITH_MARGINS, ComparisonRecord, ComparisonSummary, Entry
@@ -17,10 +18,12 @@ _LONGEST_FOLDER = 40
 _SHARED = {field.name for field in fields(Entry)} & {field.name for field in fields(Summary)}
 
 
-def begin_comparison(scenario: Scenario, kinds: Sequence[str]) -> ComparisonRecord:
+def begin_comparison(
+    scenario: Scenario, kinds: Sequence[str], terms: Terms = ()
+) -> ComparisonRecord:
     """The two optima, and an empty row for each controller. The scenario has its journey time."""
     due_s = scenario.stops[-1].arrival_s or 0.0
-    best, plan = _planned(scenario, HINDSIGHT)
+    best, plan = _planned(scenario, HINDSIGHT, terms)
     if plan:
         due_s = max(due_s, plan.summary.journey_time_s)
         time_kg = waiting_kg(plan, due_s)
@@ -34,25 +37,26 @@ def begin_comparison(scenario: Scenario, kinds: Sequence[str]) -> ComparisonReco
     )
     summary = ComparisonSummary(due_s=due_s, hindsight=best, controllers=rows)
     return _with_margins(
-        ComparisonRecord(scenario=scenario, summary=summary, hindsight=plan, runs={})
+        ComparisonRecord(scenario=scenario, summary=summary, hindsight=plan, runs={}), terms
     )
 
 
-def with_run(record: ComparisonRecord, run: RunRecord) -> ComparisonRecord:
+def with_run(record: ComparisonRecord, run: RunRecord, terms: Terms = ()) -> ComparisonRecord:
     """The comparison with the row of this run's controller filled in."""
     kind, summary = run.scenario.controller.kind, record.summary
     rows = tuple(
-        _scored(row, run, record) if row.controller == kind else row for row in summary.controllers
+        _scored(row, run, record, terms) if row.controller == kind else row
+        for row in summary.controllers
     )
     runs = {**record.runs, kind: run}
     return replace(record, summary=replace(summary, controllers=rows), runs=runs)
 
 
-def _with_margins(record: ComparisonRecord) -> ComparisonRecord:
+def _with_margins(record: ComparisonRecord, terms: Terms) -> ComparisonRecord:
     """The optimum under the controller's margins is scored as a run is."""
-    row, plan = _planned(record.scenario, WITH_MARGINS)
+    row, plan = _planned(record.scenario, WITH_MARGINS, terms)
     if plan:
-        row = _compared(row, plan, record)
+        row = _compared(row, plan, record, terms)
     if plan and (best_s := record.summary.hindsight.max_lateness_s) is not None:
         later_s = (row.max_lateness_s or 0.0) - best_s
         if later_s > SAME_TIME_S:
@@ -61,9 +65,9 @@ def _with_margins(record: ComparisonRecord) -> ComparisonRecord:
     return replace(record, summary=replace(record.summary, with_margins=row), with_margins=plan)
 
 
-def _planned(scenario: Scenario, name: str) -> tuple[Entry, PlanRecord | None]:
+def _planned(scenario: Scenario, name: str, terms: Terms) -> tuple[Entry, PlanRecord | None]:
     try:
-        plan = best_plan(scenario, with_margins=name == WITH_MARGINS)
+        plan = best_plan(scenario, terms, with_margins=name == WITH_MARGINS)
     except HydrailError as error:
         return Entry(controller=name, folder=name, completed=False, failure=str(error)), None
     summary = plan.summary
@@ -90,17 +94,19 @@ def _worst_lateness_s(journey: RunRecord | PlanRecord) -> float:
     return max([0.0, *late_s])
 
 
-def _scored(row: Entry, run: RunRecord, record: ComparisonRecord) -> Entry:
+def _scored(row: Entry, run: RunRecord, record: ComparisonRecord, terms: Terms) -> Entry:
     row = replace(
         row,
         max_lateness_s=max(run.summary.lateness_s, _worst_lateness_s(run)),
         **{name: getattr(run.summary, name) for name in _SHARED},
     )
-    return _compared(row, run, record) if row.completed else row
+    return _compared(row, run, record, terms) if row.completed else row
 
 
-def _compared(row: Entry, journey: RunRecord | PlanRecord, record: ComparisonRecord) -> Entry:
-    if (corrections := corrections_kg(journey, record)) is None:
+def _compared(
+    row: Entry, journey: RunRecord | PlanRecord, record: ComparisonRecord, terms: Terms
+) -> Entry:
+    if (corrections := corrections_kg(journey, record, terms)) is None:
         return row
     best_kg = record.summary.hindsight.hydrogen_compared_kg
     compared_kg = corrected_kg(journey) + sum(corrections)

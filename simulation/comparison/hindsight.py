@@ -16,6 +16,7 @@ from ...scenarios.nominal.track import Restriction
 from ...scenarios.scenario import Scenario
 from ...scenarios.true_train import true_train
 from ..briefing import brief, due_at, start_of, with_journey_time
+from ..controllers.terms import Terms
 from ..offline_plan import record_of
 from ..records.run import PlanRecord
 
@@ -27,6 +28,7 @@ def plan_in_hindsight(
     final_soc: float | None = None,
     with_margins: bool = False,
     credit_spare_charge: bool = False,
+    terms: Terms = (),
 ) -> PlanRecord:
     """The least hydrogen that restores the charge. It is late only where it has to be.
 
@@ -34,7 +36,7 @@ def plan_in_hindsight(
     `WholeJourneyPlanner` has the other options.
     """
     scenario = with_journey_time(scenario) if arrival_s is None else due_at(scenario, arrival_s)
-    briefing = replace(brief(scenario), train=true_train(scenario))
+    briefing = replace(brief(scenario, terms), train=true_train(scenario))
     if final_soc is not None:
         briefing = replace(briefing, final_soc=final_soc)
 

@@ -1,20 +1,24 @@
 """The choice of controller. This is the only place where a name becomes code."""
 
-import re
-from collections.abc import Callable
-from dataclasses import dataclass
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from importlib import import_module
 
 from ...common.errors import InputError
-from ...scenarios.nominal.controller_settings import BUILT_IN, checked_kind
+from ...scenarios.nominal.controller_settings import BUILT_IN, checked_kind, source_of
 from ...scenarios.scenario import Scenario
 from ...signals import Briefing, Controller
+from .terms import TermNaming, Terms, choose_terms, refusal, with_terms
 from .user_code import Guarded, import_class
 
 Builder = Callable[[Briefing], Controller]
 Naming = str | Builder
 """A built-in's name, module:Class, file.py:Class, or the class itself."""
 
+_log = logging.getLogger(__name__)
+
+_PLANNING = ("mpc", "open-loop", "sequential")
 # Imported when chosen, so that a driver that needs no solver does not wait for one.
 _HOMES = {
     "mpc": ("mpc", "Mpc"),
@@ -31,26 +35,37 @@ class Choice:
     kind: str
     """Its name in `controller.kind`."""
     build: Builder
+    terms: Terms | None = None
+    """None for a controller in another program, whose terms are its own affair."""
 
     def recorded_in(self, scenario: Scenario) -> Scenario:
+        scenario = scenario if self.terms is None else with_terms(scenario, self.terms)
         settings = scenario.controller.model_copy(update={"kind": self.kind})
         return scenario.model_copy(update={"controller": settings})
 
 
 def choose_controller(
-    scenario: Scenario, controller: Naming | None = None, *, allow_code: bool = False
+    scenario: Scenario,
+    controller: Naming | None = None,
+    *,
+    terms: Sequence[TermNaming] | None = None,
+    allow_code: bool = False,
 ) -> Choice:
-    """The caller's `controller`, or else the scenario's.
+    """The caller's `controller` and `terms`, or else the scenario's.
 
-    A scenario is data, so a class that only the scenario names is loaded only with `allow_code`.
+    A scenario is data, so code that only the scenario names is loaded only with `allow_code`.
     """
     if controller is None:
         controller = scenario.controller.kind
         if controller not in BUILT_IN and not allow_code:
-            raise InputError(
-                f"controller.kind: the scenario names {controller!r}, and loading that runs its "
-                "code. If you trust it, add --allow-code (in Python, allow_code=True)."
-            )
+            raise refusal("controller.kind", controller)
+    chosen = choose_terms(scenario, terms, allow_code=allow_code)
+    if chosen and controller in BUILT_IN and controller not in _PLANNING:
+        _log.warning("%s makes no plans, so it ignores controller.terms", controller)
+    return replace(_named(controller), terms=chosen)
+
+
+def _named(controller: Naming) -> Choice:
     if not isinstance(controller, str):
         return guarded(_kind_of(controller), controller)
     try:
@@ -73,6 +88,4 @@ def _kind_of(build: object) -> str:
             f"The controller is an instance of {type(build).__name__}. Pass its class, or a name: "
             "each run builds its own controller from a Briefing."
         )
-    named = build if hasattr(build, "__name__") else type(build)
-    module, name = getattr(named, "__module__", ""), getattr(named, "__name__", "")
-    return ":".join(re.sub(r"[^\w.]", "", str(part)) or "unnamed" for part in (module, name))
+    return source_of(build)

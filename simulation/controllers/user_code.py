@@ -2,24 +2,20 @@
 
 import reprlib
 import sys
-import sysconfig
 from collections.abc import Callable
 from hashlib import sha256
 from importlib import import_module, invalidate_caches
 from importlib.util import module_from_spec, spec_from_file_location
 from math import isfinite
 from pathlib import Path
-from traceback import walk_tb
-from types import ModuleType
+from types import FunctionType, ModuleType
+from typing import Any
 
 from ...common.errors import HydrailError, InputError
 from ...common.spelling import suggestion
+from ...common.user_faults import FAULTS, describe_fault
+from ...controller.log import LoggedCommand
 from ...signals import Briefing, Command, Controller, Measurement
-
-FAULTS = (Exception, SystemExit)
-"""What a user's code may raise. Ctrl-C is not its fault."""
-
-_LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
 
 
 class ControllerError(HydrailError):
@@ -44,34 +40,21 @@ class Guarded:
         try:
             command = self.inner.step(measurement)
         except FAULTS as error:
-            raise _failure(measurement, describe_fault(error)) from error
-        if problem := _problem_with(command):
+            # hydrail's own refusals say what is wrong without the name of their class.
+            cause = str(error) if isinstance(error, InputError) else describe_fault(error)
+            raise _failure(measurement, cause) from error
+        if problem := problem_with(command):
             code = getattr(self.inner.step, "__code__", None)
             place = f" ({code.co_filename}, line {code.co_firstlineno})" if code else ""
             raise _failure(measurement, f"step returned {problem}{place}")
-        return Command(*map(float, command))
+        return command if type(command) is LoggedCommand else Command(*map(float, command))
 
 
 def _failure(measurement: Measurement, cause: str) -> ControllerError:
     return ControllerError(f"the controller failed at {measurement.time_s:.1f} s: {cause}")
 
 
-def describe_fault(error: BaseException) -> str:
-    """The error, with the last line of the user's own that led to it."""
-    if isinstance(error, SyntaxError):
-        return f"{type(error).__name__}: {error.msg} ({error.filename}, line {error.lineno})"
-    places = [
-        (frame.f_code.co_filename, line)
-        for frame, line in walk_tb(error.__traceback__)
-        if not str(frame.f_globals.get("__name__")).startswith(("hydrail.", "importlib"))
-    ]
-    # A controller that is itself installed has only library lines, and the first is its own.
-    own = [place for place in places if not place[0].startswith((*_LIBRARIES, "<frozen"))]
-    where = "".join(f" ({file}, line {line})" for file, line in own[-1:] or places[:1])
-    return f"{type(error).__name__}: {error}".removesuffix(": ") + where
-
-
-def _problem_with(command: object) -> str | None:
+def problem_with(command: object) -> str | None:
     if not isinstance(command, Command):
         return f"{reprlib.repr(command)}, which is not a hydrail.Command"
     for name, value in zip(Command._fields, command, strict=True):
@@ -84,7 +67,7 @@ def _problem_with(command: object) -> str | None:
     return None
 
 
-def import_class(kind: str) -> Callable[[Briefing], Controller]:
+def import_class(kind: str, *, is_term: bool = False) -> Callable[[Any], Any]:
     home, _, name = kind.rpartition(":")
     is_file = home.endswith(".py")
     path = Path(home).expanduser() if is_file else Path()
@@ -106,13 +89,19 @@ def import_class(kind: str) -> Callable[[Briefing], Controller]:
             problem = describe_fault(error)
         raise InputError(f"Cannot load {kind}: {problem}") from error
 
-    found: Callable[[Briefing], Controller] | None = getattr(module, name, None)
+    found: Callable[[Any], Any] | None = getattr(module, name, None)
     if callable(found):
         return found
-    drivers = [key for key, x in vars(module).items() if isinstance(x, type) and hasattr(x, "step")]
-    fix = suggestion(name, drivers) if drivers else "define one with a step method"
+    members = vars(module).items()
+    if is_term:
+        noun, shape = "function", "of a Trajectory"
+        others = [key for key, x in members if isinstance(x, FunctionType)]
+    else:
+        noun, shape = "class", "with a step method"
+        others = [key for key, x in members if isinstance(x, type) and hasattr(x, "step")]
+    fix = suggestion(name, others) if others else f"define one {shape}"
     where = getattr(module, "__file__", None) or home
-    raise InputError(f"Cannot load {kind}: {where} has no class {name}; {fix}")
+    raise InputError(f"Cannot load {kind}: {where} has no {noun} {name}; {fix}")
 
 
 def _from_name(name: str) -> ModuleType:

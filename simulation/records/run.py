@@ -10,6 +10,7 @@ from ...controller.log import Notice, Replan
 from ...plant.records import Intervention, Ledger, StationCall
 from ...scenarios.scenario import Scenario
 from .hil_stats import LinkSummary
+from .signals import Prediction
 
 FORMAT_VERSION = 1
 
@@ -110,6 +111,10 @@ class RunRecord:
     """The controller's log."""
     timing: Table | None = None
     """For each cycle on a link: `time_s`, `latency_ms` and, in real time, `jitter_ms`."""
+    signals: Table | None = None
+    """Measurements, estimates, commands and the layer that set each, as in `signals.csv`."""
+    predictions: tuple[Prediction, ...] = ()
+    """What each re-plan expected: its `time_s`, a `trace` with prices, and `binding` limits."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -1,7 +1,9 @@
 """A run's or a plan's trace as an ASAM MDF 4 file."""
 
 import os
+import re
 import struct
+from collections.abc import Sequence
 from io import BytesIO
 from pathlib import Path
 from typing import NamedTuple
@@ -12,7 +14,9 @@ from asammdf.blocks.v4_constants import SYNC_TYPE_TIME
 
 from ..._version import SIGNATURE, __version__
 from ...common.errors import InputError
+from ...controller.layers import SetBy
 from ...simulation.records.run import FORMAT_VERSION, PlanRecord, RunRecord, Table
+from ...simulation.records.signals import PREDICTED, SET_BY, SIGNALS, Prediction
 from .xml_text import xml_line
 
 
@@ -42,7 +46,13 @@ CHANNELS = {
         "ms", "Wall time from measurement out to command accepted; invalid if there was none"
     ),
     "jitter_ms": Channel("ms", "Wall time by which the measurement left late"),
+    "time_price_g_per_s": Channel("g/s", "Hydrogen that a lost second would cost"),
+    "charge_price_g_per_kwh": Channel("g/kWh", "Hydrogen that the battery's energy is worth"),
+    "heat_price_g_per_kwh": Channel("g/kWh", "Hydrogen that heat in the battery would cost"),
+    "predicted_max_battery_c": Channel("°C", "Highest temperature of the battery in the plan"),
+    **{name: Channel(signal.unit, signal.meaning) for name, signal in SIGNALS.items()},
 }
+_LAYERS = {f"val_{by}": by.value for by in SetBy} | {f"text_{by}": by.label for by in SetBy}
 
 _SUFFIXES = (".mf4", ".mdf")
 # The first 24 bytes of an MDF file are its format, its version and the program that made it.
@@ -84,6 +94,12 @@ def _to_mdf(record: RunRecord | PlanRecord) -> bytes:
             _append(mdf, "plan", note, record.trace)
         else:
             _append(mdf, "train", "True values, with no sensor noise.", record.trace)
+            if record.signals is not None:
+                note = "What the controller measured, estimated and commanded."
+                _append(mdf, "controller", note, record.signals, "controller_time_s")
+            if record.predictions:
+                note = "Each re-plan: its prices at its start, and the limits that bind anywhere."
+                _append(mdf, "replans", note, _replans(record.predictions), "replan_time_s")
             if record.timing is not None:
                 _append(mdf, "link", "Each cycle on the link.", record.timing, "link_time_s")
         mdf.identification.program_identification = _PROGRAM
@@ -96,6 +112,16 @@ def _to_mdf(record: RunRecord | PlanRecord) -> bytes:
         data = BytesIO()
         mdf.save(data)
         return data.getvalue()
+
+
+def _replans(predictions: Sequence[Prediction]) -> Table:
+    traces = [each.trace for each in predictions]
+    firsts = ["time_s", *(name for name in PREDICTED if "_price_" in name)]
+    table = {name: [trace[name][0] for trace in traces] for name in firsts}
+    table["predicted_max_battery_c"] = [trace["battery_c"].max() for trace in traces]
+    for limit in sorted({name for each in predictions for name in each.binding}):
+        table["binds_" + re.sub(r"\W", "_", limit)] = [limit in x.binding for x in predictions]
+    return {name: np.array(values, float) for name, values in table.items()}
 
 
 def _state(record: RunRecord | PlanRecord) -> str:
@@ -112,6 +138,8 @@ def _append(mdf: MDF, group: str, comment: str, table: Table, clock: str = "time
     for name, values in table.items():
         if name != "time_s":
             unit, meaning = CHANNELS.get(name, Channel("", ""))
+            if name.startswith("binds_"):
+                unit, meaning = "-", "1 if that limit binds anywhere in the plan"
             missing = np.isnan(values)
             signal = Signal(
                 np.ascontiguousarray(values),
@@ -119,6 +147,7 @@ def _append(mdf: MDF, group: str, comment: str, table: Table, clock: str = "time
                 name=xml_line(name),
                 unit=unit,
                 comment=meaning,
+                conversion=dict(_LAYERS) if name in SET_BY else None,
                 master_metadata=(clock, SYNC_TYPE_TIME),
                 invalidation_bits=missing if missing.any() else None,
             )

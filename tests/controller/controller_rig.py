@@ -22,6 +22,7 @@ from hydrail.controller.state import Conditions, State
 from hydrail.plant import Plant
 from hydrail.scenarios.nominal.track import Track
 from hydrail.scenarios.scenario import Scenario
+from hydrail.signals import NamedTerm
 from hydrail.simulation.briefing import brief
 
 NO_DRAG = {"davis_a_n": 0, "davis_b_ns_per_m": 0, "davis_c_ns2_per_m2": 0}
@@ -79,12 +80,12 @@ def random_scenario(seed):
 class Rig:
     """A scenario's re-planner, fed with made-up states in place of an estimator's."""
 
-    def __init__(self, scenario, **settings):
+    def __init__(self, scenario, terms=(), **settings):
         controller = scenario.controller.model_copy(update=settings)
         self.scenario = scenario.model_copy(update={"controller": controller})
         self.train, self.stops = scenario.train, scenario.stops
         self.track = Track(scenario.route, scenario.train)
-        briefing = brief(self.scenario)
+        briefing = brief(self.scenario, [*map(NamedTerm.of, terms)])
         self._replanner = Replanner(briefing)
         self._limits = Drive(briefing, self.track).limits
 
@@ -146,7 +147,9 @@ class Rig:
         return self._replanner.replan(self._query(state))
 
     def by_clarabel(self, state):
-        problem = self.problem(state)
+        return self.solved(self.problem(state))
+
+    def solved(self, problem):
         program = assemble(problem)
         return SolvedPlan(problem, program, solve_conic(program))
 

@@ -83,7 +83,7 @@ def test_an_early_train_with_a_low_battery_pays_for_waiting_and_recharging(compa
 
 @pytest.mark.parametrize("final_soc", [0.49, 0.51])
 def test_the_optimum_gains_nothing_from_another_final_charge(rows, monkeypatch, final_soc):
-    monkeypatch.setattr(hindsight, "brief", lambda s: replace(brief(s), final_soc=final_soc))
+    monkeypatch.setattr(hindsight, "brief", lambda *s: replace(brief(*s), final_soc=final_soc))
     best_kg, plan = rows["hindsight"].hydrogen_kg, hindsight.plan_in_hindsight(short_line()).summary
     assert abs(plan.hydrogen_kg / best_kg - 1) > 0.1
     corrected_kg = corrected_hydrogen_kg(short_line(), plan.hydrogen_kg, plan.final_soc)

@@ -27,7 +27,7 @@ def test_every_column_comes_back_with_its_unit_and_a_comment(fixture, group, req
     write(record, tmp_path)
     assert main(["export", str(tmp_path)]) == 0
     with MDF(tmp_path / "trace.mf4") as mdf:
-        assert groups_of(mdf) == [group]
+        assert groups_of(mdf)[0] == group
         assert [channel.name for channel in mdf.groups[0].channels] == list(record.trace)
         for name in list(record.trace)[1:]:
             signal = mdf.get(name)
@@ -37,12 +37,27 @@ def test_every_column_comes_back_with_its_unit_and_a_comment(fixture, group, req
             assert signal.comment
 
 
-def test_the_link_is_a_second_group_in_which_no_answer_is_invalid(short_run, tmp_path):
+def test_the_controllers_signals_and_its_replans_are_groups_too(short_run, tmp_path):
+    write_mdf(short_run, tmp_path / "x.mf4")
+    with MDF(tmp_path / "x.mf4") as mdf:
+        assert groups_of(mdf) == ["train", "controller", "replans"]
+        for name in list(short_run.signals)[1:]:
+            signal, column = mdf.get(name, raw=True), short_run.signals[name]
+            np.testing.assert_array_equal(signal.samples, column[~np.isnan(column)])
+            assert signal.unit == UNITS.get(name.split("_")[-1], "-")
+            assert signal.comment
+        assert mdf.get("motor_set_by").samples[30] == b"plan"
+        prices = [each.trace["time_price_g_per_s"][0] for each in short_run.predictions]
+        assert list(mdf.get("time_price_g_per_s").samples) == prices
+        assert mdf.get("binds_timetable").samples.all()
+
+
+def test_the_link_is_a_group_in_which_no_answer_is_invalid(short_run, tmp_path):
     run = linked(short_run, [1.5, math.nan, 2.5])
     write_mdf(run, tmp_path / "x.mf4")
     with MDF(tmp_path / "x.mf4") as mdf:
-        assert groups_of(mdf) == ["train", "link"]
-        assert [group.channels[0].name for group in mdf.groups] == ["time_s", "link_time_s"]
+        assert groups_of(mdf)[::3] == ["train", "link"]
+        assert [group.channels[0].name for group in mdf.groups[::3]] == ["time_s", "link_time_s"]
         latency = mdf.get("latency_ms", ignore_invalidation_bits=True)
         assert list(latency.invalidation_bits) == [False, True, False]
         assert list(latency.timestamps) == [0, 0.1, 0.2]

@@ -1,7 +1,7 @@
 """A study with its scenarios loaded, and every key that it varies tried on them."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -11,20 +11,22 @@ from ...scenarios.loading import Source, load, resolve, values_of, with_override
 from ...scenarios.loading.bundled import bundled_files
 from ...scenarios.nominal.controller_settings import BUILT_IN
 from ...scenarios.scenario import Scenario
+from ...signals import NamedTerm
 from ...simulation.briefing import with_journey_time
+from ...simulation.controllers.portable import UserCode, find_code
+from ...simulation.controllers.terms import choose_terms
 from .constraints import Limit
 from .dotted_keys import flattened, names_a_file
 from .ranges import Range
 from .read import StudySource, read_study
 from .schema import StudyFile
-from .user_code import UserCode, find_code
 
 _DEFAULT_SAMPLES = 8
 _PUNCTUAL_S = 10.0
 # Any other key leaves the timetable as it is, as the weather of a real day would.
 _MOVE_THE_TIMETABLE = ("train.", "route.", "timetable.", "initial.position_m")
 _FROM_FILES = ("train", "route", "timetable", "weather")
-_KIND = "controller.kind"
+_KIND, _TERMS = "controller.kind", "controller.terms"
 _OVERRIDE_ERROR = re.compile(r"override: ([^\s:]+): (.*)", re.DOTALL)
 
 
@@ -32,7 +34,7 @@ class Study:
     scenarios: dict[str, Scenario]
     """By the name that the study gives each, with [set] applied."""
     code: dict[str, UserCode]
-    """By `controller.kind`, for each controller that is not built in."""
+    """Each controller that is not built in, and each term, as the scenarios name them."""
 
     def __init__(
         self,
@@ -50,7 +52,15 @@ class Study:
         self._check_places()
         self.scenarios = {name: self._load(i, name) for i, name in enumerate(file.scenarios)}
         self.limits = tuple(self._limits())
-        self.code = {kind: self._code_for(kind, allow_code) for kind in self._user_kinds()}
+        self.code = {
+            source: self._code_for(key, source, allow_code)
+            for key in (_KIND, _TERMS)
+            for source in self._sources(key)
+        }
+        for index, scenario in enumerate(self.scenarios.values()):
+            with self._blaming(("scenarios", index)):
+                terms = scenario.controller.terms
+                choose_terms(scenario, [NamedTerm(term, self.code[term]) for term in terms])
 
     @property
     def stem(self) -> str:
@@ -111,28 +121,28 @@ class Study:
             fix = "give each value a scenario of its own"
             raise self.error(path, f"acts while the scenario is read, so it cannot vary; {fix}")
 
-    def _user_kinds(self) -> list[str]:
-        kinds = [scenario.controller.kind for scenario in self.scenarios.values()]
-        if varied := self.file.settings.get(_KIND):
-            kinds += varied.extremes
-        return [kind for kind in dict.fromkeys(kinds) if kind not in BUILT_IN]
+    def _sources(self, key: str) -> list[str]:
+        name, varied = key.partition(".")[2], self.file.settings.get(key)
+        values = [getattr(scenario.controller, name) for scenario in self.scenarios.values()]
+        sources = _listed(*values, *(varied.extremes if varied else ()))
+        return [source for source in dict.fromkeys(sources) if source not in BUILT_IN]
 
-    def _code_for(self, kind: str, allowed: bool) -> UserCode:
-        """To name a class in an override is to allow it."""
-        varied = self.file.settings.get(_KIND)
+    def _code_for(self, key: str, source: str, allowed: bool) -> UserCode:
+        """To name code in an override is to allow it."""
+        varied = self.file.settings.get(key)
         path: KeyPath = ("scenarios",)
-        if self.file.set.get(_KIND) == kind:
-            path = "set", _KIND
-        elif varied and kind in varied.extremes:
-            path = "settings", _KIND
-        if not (allowed or (_KIND in path and self._origin.is_override(path))):
+        if source in _listed(self.file.set.get(key, ())):
+            path = "set", key
+        elif varied and source in _listed(*varied.extremes):
+            path = "settings", key
+        if not (allowed or (key in path and self._origin.is_override(path))):
             raise self.error(
                 path,
-                f"names {kind!r}, and loading that runs its code. "
+                f"names {source!r}, and loading that runs its code. "
                 "If you trust it, add --allow-code (in Python, allow_code=True).",
             )
         with self._blaming(path):
-            return find_code(kind, self._origin.file(path, ""))
+            return find_code(source, self._origin.file(path, ""), is_term=key == _TERMS)
 
     def _limits(self) -> Iterator[Limit]:
         """A constraint takes the place of the standing limit on its score."""
@@ -170,6 +180,10 @@ class Study:
                     path = "set", key if key in self.file.set else next(related, key)
                 problem = problem if key == path[-1] else f"{key}: {problem}"
             raise self.error(path, problem) from None
+
+
+def _listed(*values: str | Sequence[str]) -> list[str]:
+    return [each for value in values for each in ([value] if isinstance(value, str) else value)]
 
 
 def _misplaced(table: str, key: str) -> str | None:

@@ -2,22 +2,22 @@
 
 from collections import deque
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cache
+from dataclasses import dataclass, field, replace
 
 from ..._version import __version__
 from ...common.errors import InputError
+from ...common.user_faults import FAULTS, describe_fault
 from ...scenarios.loading import with_overrides
 from ...scenarios.scenario import Scenario
+from ...signals import NamedTerm
 from ...simulation.closed_loop import ClosedLoop
 from ...simulation.controllers import Choice, choose_controller, guarded
-from ...simulation.controllers.user_code import FAULTS, describe_fault
+from ...simulation.controllers.portable import UserCode
+from ...simulation.controllers.terms import choose_terms
 from ..definition.constraints import scores_of
-from ..definition.user_code import UserCode
 from ..results.records import Inputs, Status
 
 _LONGEST_CAUSE = 1000
-_loaded = cache(UserCode.load)
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,15 +29,17 @@ class Job:
     version: str = __version__
     """That of the hydrail which made the job."""
 
-    def loop(self) -> ClosedLoop:
-        scenario = with_overrides(self.base, self.inputs)
+    def loop(self, *, scores_only: bool = False) -> ClosedLoop:
+        unrecorded = {"output.signals": False} if scores_only else {}
+        scenario = with_overrides(self.base, self.inputs | unrecorded)
         return ClosedLoop(scenario, self._choice(scenario))
 
     def _choice(self, scenario: Scenario) -> Choice:
         kind = scenario.controller.kind
+        terms = [NamedTerm(term, self.code[term]) for term in scenario.controller.terms]
         if kind in self.code:
-            return guarded(kind, _loaded(self.code[kind]))
-        return choose_controller(scenario)
+            return replace(guarded(kind, self.code[kind]), terms=choose_terms(scenario, terms))
+        return choose_controller(scenario, terms=terms)
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,7 +51,7 @@ class JobOutcome:
 
 def outcome_of(job: Job) -> JobOutcome:
     try:
-        loop = job.loop()
+        loop = job.loop(scores_only=True)
         deque(loop.run(), maxlen=0)
         summary = loop.record().summary
     except InputError as error:

@@ -46,14 +46,13 @@ def _serve(arguments: Namespace) -> "MessageCounts":
     from ....hil.transport.port import PeerTimeout
     from ....report.progress import show_readings
     from ....simulation.briefing import with_journey_time
-    from ....simulation.controller_log import account_of
     from ....storage.folders import claim, require_usable
 
     def orphaned() -> str | None:
         return None if arguments.parent in (None, os.getppid()) else "the plant's process has ended"
 
     def write() -> None:
-        write_account(account_of(unit.controller, scenario), port.counts, scenario, arguments.out)
+        write_account(unit.recorder.account(), port.counts, scenario, arguments.out)
 
     choice = options.choice_from(arguments, scenario)
     scenario = with_journey_time(choice.recorded_in(scenario))

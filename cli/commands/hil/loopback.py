@@ -32,7 +32,10 @@ def execute(arguments: Namespace) -> Status:
         port = stack.enter_context(closing(link_options.open_port(arguments, "plant")))
         patience = PeerTimeout("controller", arguments.timeout, lambda: child.gone())
         loop = LinkedLoop(choice.recorded_in(scenario), port, patience, speed)
-        flags += [f"--controller={choice.kind}"]
+        flags += [
+            f"--controller={choice.kind}",
+            *(f"--term={x.source}" for x in choice.terms or ()),
+        ]
         loop.witness = child = stack.enter_context(child_controller(loop.scenario, flags))
         run = drive_linked(loop, arguments)
     return conclude(run, loop.folder, arguments.json)

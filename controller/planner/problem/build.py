@@ -1,6 +1,7 @@
 """The planner's model of the train: it turns a state and its conditions into a `Problem`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from ....common.units import GRAVITY_MPS2, HYDROGEN_J_PER_KG, KILO, KWH, Floats
 from ....signals import Briefing
 from ...state import Conditions, State, Values
+from ..terms.gather import gathered
 from .brake_response import brake_build, unfaded_share
 from .coefficients import (
     LENGTH_UNIT_M,
@@ -47,7 +49,7 @@ class Model:
 
     def __init__(self, briefing: Briefing, top_speed_mps: float, policy: Policy):
         self.train = train = briefing.train
-        self._settings = briefing.settings
+        self._briefing, self._settings = briefing, briefing.settings
         self.policy = policy
         self.hydrogen = fit_fuel_cell(train.fuel_cell)
         self.motor = fit_motor(train.motor, top_speed_mps)
@@ -61,6 +63,12 @@ class Model:
         self._least_charge, self._most_charge = self._charge(least_soc), self._charge(most_soc)
 
     def problem(self, request: Request) -> Problem:
+        problem = self._built_in(request)
+        if not self._briefing.terms:
+            return problem
+        return replace(problem, own=gathered(self._briefing, problem))
+
+    def _built_in(self, request: Request) -> Problem:
         fuel_cell = self._fuel_cell(request)
         battery = self._battery(request, fuel_cell)
         timetable = self._timetable(request)

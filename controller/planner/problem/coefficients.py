@@ -1,12 +1,13 @@
 """Every coefficient of the convex problem, scaled to order one. All solvers read these."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ....common.units import Floats
 from ...state import State, Values
 from ..grid import Horizon
 from .affine import Ints
+from .own_terms import OwnTerms
 from .variables import Counts
 
 SPEED_UNIT_MPS = 10.0
@@ -155,9 +156,11 @@ class Problem:
     gentleness: Gentleness
     stack: StackCoefficients | None
     """None if the stack's temperature is not planned, or cannot reach its limit."""
+    own: OwnTerms = field(default_factory=OwnTerms)
 
     @property
     def counts(self) -> Counts:
         times, plans_stack = self.timetable, self.stack is not None
         has_least_speeds = times.least_speed_squared is not None
-        return Counts(self.horizon.stages, len(times.nodes), plans_stack, has_least_speeds)
+        own = self.own.variables
+        return Counts(self.horizon.stages, len(times.nodes), plans_stack, has_least_speeds, own)

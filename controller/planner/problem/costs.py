@@ -9,7 +9,7 @@ import numpy as np
 
 from ...state import Values
 from .coefficients import Problem
-from .variables import Variables
+from .variables import KINDS, Variables, places
 
 X = Variables[Any]
 """CVXPY expressions, `Affine` ones or numbers. All three have +, −, slices, and / by an array."""
@@ -29,7 +29,7 @@ class Cost(NamedTuple):
 
 
 def objective(x: X, problem: Problem) -> list[Cost]:
-    pieces = hydrogen, battery_wear, fuel_cell_ramps, jerk, penalties, tie_breaks
+    pieces = hydrogen, battery_wear, fuel_cell_ramps, jerk, own_costs, penalties, tie_breaks
     return [cost for piece in pieces for cost in piece(x, problem)]
 
 
@@ -75,6 +75,13 @@ def _changes(weight: float, present: float, values: Any, problem: Problem) -> li
         Cost(weight, values[:1] - present, over=np.maximum(expected[:1], _QUICKEST_CHANGE)),
         Cost(weight, values[1:] - values[:-1], over=(expected[1:] + expected[:-1]) / 2),
     ]
+
+
+def own_costs(x: X, problem: Problem) -> list[Cost]:
+    if (cost := problem.own.cost) is None:
+        return []
+    parts = zip(KINDS, places(problem.counts), strict=True)
+    return [Cost(cost[place], getattr(x, name)) for name, place in parts if cost[place].any()]
 
 
 def penalties(x: X, problem: Problem) -> list[Cost]:

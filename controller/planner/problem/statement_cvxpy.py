@@ -10,7 +10,8 @@ import numpy as np
 
 from ...state import Values
 from .coefficients import Problem
-from .variables import Variables
+from .own_terms import Form
+from .variables import KINDS, Variables
 
 X = Variables[cp.Expression]
 
@@ -184,6 +185,24 @@ def passing_speeds(x: X, problem: Problem) -> list[cp.Constraint]:
     return [x.speed_squared[times.nodes] + x.slow >= times.least_speed_squared, x.slow >= 0]
 
 
+def own_rows(x: X, problem: Problem) -> list[cp.Constraint]:
+    """A user's constraints, and the epigraphs of the convex functions in their terms."""
+    if not problem.own.variables:
+        return []
+    vector = cp.hstack([part for name in KINDS if (part := getattr(x, name)) is not None])
+
+    def affine(form: Form) -> cp.Expression:
+        return form.matrix(vector.size) @ vector + form.constant
+
+    rows = [x.own >= 0]
+    for value, over, own, _ in problem.own.hinges:
+        if value.size and over is None:
+            rows.append(affine(value) <= x.own[own])
+        elif value.size and over is not None:
+            rows.append(square_over_at_most(affine(value), affine(over), x.own[own]))
+    return rows
+
+
 PHYSICS: tuple[Callable[[X, Problem], list[cp.Constraint]], ...] = (
     speed_limits,
     stage_times,
@@ -199,6 +218,7 @@ PHYSICS: tuple[Callable[[X, Problem], list[cp.Constraint]], ...] = (
     stack_heat_balance,
     timetable,
     passing_speeds,
+    own_rows,
 )
 
 

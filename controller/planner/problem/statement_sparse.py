@@ -14,6 +14,7 @@ import numpy as np
 from .affine import Affine
 from .coefficients import Problem
 from .costs import objective
+from .own_terms import family_of
 from .sparse_program import Builder, Program
 from .variables import Counts, Per, Variables, declare, places
 
@@ -189,6 +190,18 @@ def passing_speeds(rows: Builder, x: X, problem: Problem) -> None:
         rows.at_least("slow", TIMED_NODE, x.slow)
 
 
+def own_rows(rows: Builder, x: X, problem: Problem) -> None:
+    if not problem.own.hinges:
+        return
+    rows.at_least("own", Per.OWN, x.own)
+    for index, (value, over, own, _) in enumerate(problem.own.hinges):
+        name = family_of(index)
+        if over is None:
+            rows.at_most(name, Per.OWN, value.affine() - x.own[own])
+        else:
+            rows.square_over_at_most(name, Per.OWN, value.affine(), over.affine(), x.own[own])
+
+
 PHYSICS = (
     speed_limits,
     stage_times,
@@ -204,6 +217,7 @@ PHYSICS = (
     stack_heat_balance,
     timetable,
     passing_speeds,
+    own_rows,
 )
 
 
@@ -214,7 +228,7 @@ def assemble(problem: Problem) -> Program:
         piece(rows, x, problem)
     for cost in objective(x, problem):
         rows.cost(*cost)
-    return rows.finish((problem.counts, problem.timetable.nodes.tobytes()))
+    return rows.finish((problem.counts, problem.timetable.nodes.tobytes(), problem.own.pattern))
 
 
 @lru_cache(maxsize=4)

@@ -24,6 +24,8 @@ class Per(Enum):
     """Each stage if the stack's temperature is planned, and nothing if not."""
     PACED_NODE = auto()
     """Each timed node if any has a least speed, and nothing if not."""
+    OWN = auto()
+    """Whatever a user's terms need."""
 
 
 class Counts(NamedTuple):
@@ -33,6 +35,7 @@ class Counts(NamedTuple):
     timed_nodes: int
     plans_stack: bool
     has_least_speeds: bool
+    own: int = 0
 
     def of(self, per: Per) -> int:
         if per is Per.JOURNEY:
@@ -43,6 +46,8 @@ class Counts(NamedTuple):
             return self.stages * self.plans_stack
         if per is Per.PACED_NODE:
             return self.timed_nodes * self.has_least_speeds
+        if per is Per.OWN:
+            return self.own
         return self.stages + (per is Per.NODE)
 
 
@@ -86,6 +91,8 @@ class Variables(Generic[V]):
     undercharge: Annotated[V, Per.JOURNEY]
     overheat: Annotated[V, Per.JOURNEY]
     stack_overheat: Annotated[V, Per.JOURNEY]
+    own: Annotated[V, Per.OWN]
+    """The slacks and epigraphs of a user's terms."""
 
 
 KINDS: dict[str, Per] = {

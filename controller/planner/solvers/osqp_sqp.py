@@ -49,6 +49,10 @@ class WarmSolver:
         self.iterations = 0
         """Spent by the last call, whether or not it gave a solution."""
 
+    def __getstate__(self) -> dict[str, object]:
+        """OSQP's workspace cannot be copied, and is set up again when it is needed."""
+        return vars(self) | {"_osqp": None}
+
     def solve(self, program: Program, x: Floats, dual: Floats) -> Solution | None:
         """A solution that holds against the nonlinear rows, or None.
 

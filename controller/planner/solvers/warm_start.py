@@ -9,6 +9,7 @@ from ...envelope.flat_out_profile import running_times_s
 from ..plan import SolvedPlan
 from ..problem.affine import Ints
 from ..problem.coefficients import TIME_UNIT_S, Problem
+from ..problem.own_terms import family_of
 from ..problem.variables import KINDS, Per, places, split
 
 _WORK = ("traction", "regeneration", "friction")
@@ -28,11 +29,15 @@ def shifted(previous: SolvedPlan, problem: Problem) -> tuple[Floats, Floats]:
         Per.PACED_NODE: timed[: problem.counts.of(Per.PACED_NODE)],
         Per.JOURNEY: np.zeros(1, np.intp),
         Per.STACK_STAGE: stages[: problem.counts.of(Per.STACK_STAGE)],
+        Per.OWN: stages[:0],
     }
     kinds = zip(places(previous.problem.counts), KINDS.values(), strict=True)
     primal = _gathered(previous.solution.primal, kinds, source)
     assert previous.solution.dual is not None
     dual = _gathered(previous.solution.dual, previous.program.families.values(), source)
+    if problem.own.hinges:
+        primal = np.concatenate([primal, np.zeros(problem.own.variables)])
+        dual = np.concatenate([dual, *_own_duals(previous, problem)])
 
     x, old, motion = split(primal, problem.counts), previous.x, problem.motion
     old_motion = previous.problem.motion
@@ -56,7 +61,26 @@ def shifted(previous: SolvedPlan, problem: Problem) -> tuple[Floats, Floats]:
     for name in _ENERGY:
         getattr(x, name)[:] *= quickened
     x.clock[:] -= (problem.state.time_s - previous.problem.state.time_s) / TIME_UNIT_S
+    for hinge in problem.own.hinges:
+        x.own[hinge.own] = hinge.least(primal)
     return primal, dual
+
+
+def _own_duals(previous: SolvedPlan, problem: Problem) -> list[Floats]:
+    """A row of a user's term takes the multipliers of the one that was nearest to its place."""
+    dual, families = previous.solution.dual, previous.program.families
+    assert dual is not None
+    floors, rows = [], []
+    for index, pair in enumerate(zip(previous.problem.own.hinges, problem.own.hinges, strict=True)):
+        was, now = (hinge.value.places_m for hinge in pair)
+        if len(was):
+            nearest = np.interp(now, was, np.arange(len(was))).round().astype(np.intp)
+            floors.append(dual[families["own"].rows][pair[0].own][nearest])
+            rows.append(dual[families[family_of(index)].rows][nearest])
+        else:
+            floors.append(np.zeros(len(now)))
+            rows.append(np.zeros(len(now)))
+    return [*floors, *rows]
 
 
 def _gathered(old: Floats, parts: Iterable[tuple[slice, Per]], source: dict[Per, Ints]) -> Floats:

@@ -1,15 +1,16 @@
-"""A user's controller, in a form that reaches a worker with no shared disk."""
+"""A user's controller or term, in a form that reaches a process with no shared disk."""
 
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from hashlib import sha256
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from ...common.errors import InputError
-from ...signals import Briefing, Controller
-from ...simulation.controllers.user_code import import_class
+from .user_code import import_class
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +21,9 @@ class UserCode:
     name: str
     source: bytes | None = None
 
+    def __call__(self, argument: object) -> Any:
+        return _loaded(self)(argument)
+
     @property
     def digest(self) -> str | None:
         source = self.source
@@ -27,7 +31,7 @@ class UserCode:
             source = file.read_bytes()
         return None if source is None else sha256(source).hexdigest()[:12]
 
-    def load(self) -> Callable[[Briefing], Controller]:
+    def load(self) -> Callable[[Any], Any]:
         """Under its file's name, here or not, so that a fault reads the same from every worker."""
         if self.source is None:
             return import_class(f"{self.home}:{self.name}")
@@ -37,20 +41,22 @@ class UserCode:
         module = sys.modules[name] = ModuleType(name)
         module.__file__ = self.home
         exec(compile(self.source, self.home, "exec"), vars(module))
-        build: Callable[[Briefing], Controller] = getattr(module, self.name)
+        build: Callable[[Any], Any] = getattr(module, self.name)
         return build
 
 
-def find_code(kind: str, folder: Path) -> UserCode:
+_loaded = cache(UserCode.load)
+
+
+def find_code(kind: str, folder: Path, *, is_term: bool = False) -> UserCode:
     """Look in `folder`, then in the working folder. Loading it shows a fault at once."""
     home, _, name = kind.rpartition(":")
     if home == "__main__":
-        raise InputError(
-            f"a worker cannot import {kind}; put the class in a file, and name it as file.py:{name}"
-        )
+        fix = f"put the {'function' if is_term else 'class'} in a file"
+        raise InputError(f"a worker cannot import {kind}; {fix}, and name it as file.py:{name}")
     file = Path(home if home.endswith(".py") else f"{home}.py").expanduser()
     found = next((path for path in (folder / file, file) if path.is_file()), None)
-    import_class(f"{found}:{name}" if found else kind)
+    import_class(f"{found}:{name}" if found else kind, is_term=is_term)
     # A module of one file may be on this process's path alone.
     if not found and "." not in home and (imported := _file_of(home)):
         found = imported if imported.name == file.name else None

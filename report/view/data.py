@@ -1,0 +1,95 @@
+"""A run's numbers, packed for the view's script."""
+
+import zlib
+from base64 import b64encode
+from collections.abc import Mapping, Sequence
+from math import ceil
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...controller.layers import SetBy
+from ...simulation.records.run import RunRecord, Table
+from ...simulation.records.signals import PREDICTED, SET_BY, Prediction, joined
+from ..parts.axis import Record
+from ..parts.wording import printable
+from .panels import REPLAN_PANELS, SIGNAL_PANELS, Panel
+
+MOST_ROWS = 20_000
+
+
+def stride_of(record: Record) -> int:
+    """A browser gets one row of the trace in this many."""
+    return max(ceil(len(record.trace["time_s"]) / MOST_ROWS), 1)
+
+
+def view_data(record: Record) -> dict[str, Any]:
+    run = record if isinstance(record, RunRecord) else None
+    signals = dict(run.signals or {}) if run else {}
+    if signals and len(record.trace["time_s"]):
+        truth = record.trace["time_s"], record.trace["position_m"]
+        signals["position_m"] = np.interp(signals["time_s"], *truth)
+    predictions = _predictions_of(run) if run else ()
+    return {
+        "trace": _packed_rows(record.trace),
+        "signals": _packed_rows(signals),
+        "predictions": _packed_predictions(predictions),
+        "replans": _replans(run, predictions) if run else [],
+        "signalPanels": _panels(SIGNAL_PANELS),
+        "replanPanels": _panels(REPLAN_PANELS),
+        "setBy": [(name, signal.field.replace("_", " ")) for name, signal in SET_BY.items()],
+        "layers": [layer.label for layer in SetBy],
+        "stations": [(printable(x.name), x.position_m) for x in record.scenario.stops],
+        "isPlan": run is None,
+    }
+
+
+def _predictions_of(run: RunRecord) -> Sequence[Prediction]:
+    """A run with none may still have its first plan."""
+    if run.predictions or run.first_plan is None:
+        return run.predictions
+    missing = np.full_like(run.first_plan["time_s"], np.nan)
+    columns = [run.first_plan.get(name, missing) for name in PREDICTED]
+    return [Prediction(np.array(columns, np.float32), {})]
+
+
+def _replans(run: RunRecord, predictions: Sequence[Prediction]) -> list[str]:
+    """How each was solved."""
+    solved = [replan for replan in run.replans if replan.solver != "none"]
+    if not solved:
+        return []
+    times_s = [replan.time_s for replan in solved]
+    nearest = np.interp([each.time_s for each in predictions], times_s, np.arange(len(solved)))
+    return [
+        f"{x.stages} stages, {printable(x.solver)}, {x.iterations} iterations, {x.wall_ms:.1f} ms"
+        for x in map(solved.__getitem__, nearest.round().astype(int))
+    ]
+
+
+def _packed_predictions(predictions: Sequence[Prediction]) -> dict[str, Any] | None:
+    if not predictions:
+        return None
+    arrays = joined(predictions)
+    limits = [printable(name) for name in arrays["limits"].tolist()]
+    present = [name for name in PREDICTED if np.isfinite(arrays[name]).any()]
+    return {
+        "starts": arrays["starts"].tolist(),
+        "columns": _packed({name: arrays[name] for name in present}),
+        "binding": _packed(dict(zip(limits, arrays["binding"], strict=True))),
+    }
+
+
+def _packed_rows(table: Table) -> dict[str, str]:
+    stride = max(ceil(len(table.get("time_s", ())) / MOST_ROWS), 1)
+    return _packed({name: column[::stride] for name, column in table.items()})
+
+
+def _packed(table: Mapping[str, ArrayLike]) -> dict[str, str]:
+    """Each column as 32-bit floats. They deflate best with all first bytes first, and so on."""
+    planes = {name: np.array(x, "<f4").view(np.uint8).reshape(-1, 4).T for name, x in table.items()}
+    return {name: b64encode(zlib.compress(x.tobytes())).decode() for name, x in planes.items()}
+
+
+def _panels(panels: Sequence[Panel]) -> list[dict[str, Any]]:
+    return [x._asdict() | {"lines": [line._asdict() for line in x.lines]} for x in panels]

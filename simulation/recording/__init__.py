@@ -1,0 +1,1 @@
+"""Keeps what the controller saw, believed and decided, in a bounded size."""
