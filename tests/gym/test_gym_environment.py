@@ -1,0 +1,118 @@
+"""The Gymnasium environment, against Gymnasium's own checks, a sweep and `compare`."""
+
+import copy
+
+import gymnasium
+import numpy as np
+import pytest
+from gymnasium.utils.env_checker import check_env
+
+import hydrail
+from hydrail.gym import OBSERVATIONS, PolicyController
+from hydrail.tuning.definition.study import Study
+from hydrail.tuning.sweep import Design
+
+ID = "hydrail.gym:hydrail/Train-v0"
+CONDITIONS = {"weather.ambient_c": {"uniform": [0, 35]}, "plant.mass_factor": {"normal": [1, 0.03]}}
+POINTS = [{"position_m": 0, "height_m": 0}, {"position_m": 500, "height_m": 2}]
+
+
+@pytest.fixture(scope="module")
+def hop():
+    return hydrail.load("short-line", {"route.points": POINTS, "timetable.journey_time_s": 85})
+
+
+def sustaining(observation):
+    return np.array([np.clip(-0.3 - 20 * observation[OBSERVATIONS.index("charge")], -1, 1), -1])
+
+
+def episode(env, policy, **reset):
+    (observation, _), total, over = env.reset(**reset), 0.0, False
+    while not over:
+        observation, reward, over, cut, info = env.step(policy(observation))
+        total += reward
+        assert not cut
+    return total, info, env.unwrapped.simulation.result()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("traction", [False, True])
+def test_it_passes_check_env(traction):
+    env = gymnasium.make(ID, scenario="short-line", conditions=CONDITIONS, traction=traction)
+    check_env(env.unwrapped)
+    assert env.action_space.shape == (2 + traction,)
+
+
+def test_the_return_is_the_runs_cost_and_a_policy_drives_the_same_in_compare(hop):
+    class Sustaining(PolicyController):
+        def act(self, observation):
+            return sustaining(observation)
+
+    total, info, run = episode(gymnasium.make(ID, scenario=hop), sustaining, seed=1)
+    summary = run.summary
+    short_kg = max(summary.hydrogen_corrected_kg - summary.hydrogen_kg, 0)
+    late_kg = 0.01 * max(run.trace["time_s"][-1] - 85, 0)
+    assert total == pytest.approx(-summary.hydrogen_corrected_kg - short_kg - late_kg)
+    assert info["completed"]
+    assert summary.max_overspeed_kmh == summary.protection_interventions == 0
+    comparison = hydrail.compare(run.scenario, ["mpc", Sustaining])
+    mpc, agent = comparison.summary.controllers
+    assert agent.hydrogen_kg == summary.hydrogen_kg
+    assert agent.excess_percent > mpc.excess_percent
+
+
+def test_with_traction_the_safety_layer_still_stops_the_train_and_giving_up_never_pays(hop):
+    env = gymnasium.make(ID, scenario=hop, traction=True, period_s=20)
+    flat_out, _, run = episode(env, lambda _: np.ones(3), seed=0)
+    assert run.summary.max_overspeed_kmh == 0
+    assert run.summary.max_stop_error_m < 0.3
+    assert run.summary.journey_time_s < 75
+    standing, info, _ = episode(env, lambda _: -np.ones(3), seed=0)
+    assert not info["completed"]
+    assert standing < 10 * flat_out
+
+
+def test_a_day_is_that_of_a_sweeps_row_and_a_seed_repeats():
+    study = {"scenarios": ["short-line"], "conditions": CONDITIONS, "seed": 5}
+    env, case = gymnasium.make(ID, study=study).unwrapped, Design(Study(study)).case(3)
+    env.reset(options={"sample": 3})
+    day = env.simulation.scenario
+    assert (day.seed, day.weather.ambient_c, day.plant.mass_factor) == tuple(case.inputs.values())
+    samples = [env.reset(seed=seed)[1]["sample"] for seed in (1, None, 1)]
+    assert samples[0] == samples[2] != samples[1]
+
+
+def test_vector_environments_agree_and_reset_themselves(hop):
+    rewards = []
+    for mode in "sync", "async":
+        spawned = {"context": "spawn"} if mode == "async" else {}
+        envs = gymnasium.make_vec(ID, 2, mode, spawned, scenario=hop, period_s=30)
+        envs.reset(seed=3)
+        steps = [envs.step(np.zeros((2, 2), np.float32)) for _ in range(5)]
+        envs.close()
+        assert [step[2].all() for step in steps] == [False, False, True, False, False]
+        rewards.append([step[1] for step in steps])
+    np.testing.assert_array_equal(*rewards)
+
+
+@pytest.mark.parametrize("action", [[0], [0, 0, 0], [np.nan, 0], [200e3, 0], "up", None])
+def test_a_bad_action_is_refused_and_the_episode_goes_on(hop, action):
+    env = gymnasium.make(ID, scenario=hop).unwrapped
+    env.reset(seed=0)
+    env.step([0, 0])
+    twin = copy.deepcopy(env)
+    with pytest.raises(hydrail.InputError, match="is not 2 numbers from -1 to 1"):
+        env.step(action)
+    np.testing.assert_equal(env.step([1, 1]), twin.step([1, 1]))
+
+
+def test_a_step_outside_an_episode_and_bad_arguments_are_refused(hop):
+    with pytest.raises(hydrail.InputError, match="Call reset"):
+        gymnasium.make(ID, scenario=hop).unwrapped.step([0, 0])
+    for keys, message in [
+        ({}, "Give either a scenario"),
+        ({"scenario": hop, "period_s": 0.25}, "no multiple of the cycle"),
+        ({"scenario": hop, "conditions": {"plant.mas_factor": {"values": [1]}}}, "mass_factor"),
+    ]:
+        with pytest.raises(hydrail.InputError, match=message):
+            gymnasium.make(ID, **keys)
