@@ -8,6 +8,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parents[2]
 PAGES = [*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")]
 
@@ -59,3 +61,12 @@ def test_the_api_reference_is_current():
     maker = runpy.run_path(str(ROOT / "docs/reference/python_api.py"))
     page = maker["PAGE"].read_text(encoding="utf-8")
     assert page == maker["with_current_api"](page), "run docs/reference/python_api.py"
+
+
+@pytest.mark.parametrize("name", ["stepping", "extending", "learning", "viewing"])
+def test_a_guides_python_runs(name, capsys):
+    page = (ROOT / f"docs/guide/{name}.md").read_text(encoding="utf-8")
+    exec("".join(re.findall(r"(?ms)^```python\n(.*?)^```", page)), {"__name__": name})
+    printed = capsys.readouterr().out
+    assert printed
+    assert "NOT COMPLETED" not in printed
