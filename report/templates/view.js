@@ -1,6 +1,6 @@
 "use strict";
 
-const PANEL_PX = 130, GAP_PX = 22, STRIP_PX = 17, TOP_PX = 64, BOTTOM_PX = 44;
+const PANEL_PX = 130, GAP_PX = 22, STRIP_PX = 17, TOP_PX = 84, BOTTOM_PX = 44;
 const MOST_STATIONS = 60;
 const STEPPED = /_kw$|_kn$|_price_/; // a plan's means over its stages
 const FINE = /soc$|_factor$|^hydrogen|^time_price/;
@@ -136,7 +136,7 @@ function stationMarks() {
     shapes.push({ type: "line", x0: x, x1: x, y0: 0, y1: 1, yref: "paper", layer: "below", line });
     annotations.push({
       x, y: 1, yref: "paper", text: plain(name.length > 22 ? name.slice(0, 21) + "…" : name),
-      textangle: -25, xanchor: "left", yanchor: "bottom", showarrow: false,
+      textangle: -40, xanchor: "left", yanchor: "bottom", showarrow: false,
       font: { size: 10, color: "#5a6673" },
     });
   }
@@ -210,6 +210,7 @@ function draw() {
   else panels.splice(2, 0, ...layersPanel());
   const layout = layoutOf(panels);
   if (onReplans) markReplan(layout);
+  element(state.figure).style.height = `${layout.height}px`; // a responsive plot has none of its own
   const options = { responsive: true, displaylogo: false, doubleClick: false, modeBarButtons: [["toImage", "zoom2d", "pan2d"]] };
   return Plotly.react(element(state.figure), panels.flatMap((panel) => panel.traces), layout, options);
 }

@@ -45,6 +45,7 @@ def test_lockstep_matches_the_run_in_one_process_and_replays(link, line, tmp_pat
     assert first["recorded"] != first["replayed"]
 
 
+@pytest.mark.slow
 def test_a_lossy_slow_link_still_stops_well_and_one_seed_gives_one_trace(line, tmp_path, capsys):
     faults = [
         *FAULTS,
@@ -61,6 +62,7 @@ def test_a_lossy_slow_link_still_stops_well_and_one_seed_gives_one_trace(line, t
     assert replayed(capsys, tmp_path / "a")[0] == 0
 
 
+@pytest.mark.slow
 def test_a_killed_controller_is_braked_for_and_its_successor_finishes(line, tmp_path, capsys):
     near, far = both_ends()
     pace = ["--mode", "realtime", "--speed", 5]

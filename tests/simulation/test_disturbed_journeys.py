@@ -26,6 +26,7 @@ def log_of(run):
     return "\n".join(notice.text for notice in run.notices)
 
 
+@pytest.mark.slow
 def test_a_heavier_hotter_train_is_on_time_and_near_hindsight():
     run = safely("mismatch")
     assert run.summary.journey_time_s == pytest.approx(5220, abs=10)

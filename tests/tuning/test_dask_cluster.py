@@ -86,6 +86,7 @@ def test_a_search_finds_the_same(cluster, unbroken):
     assert result.summary == unbroken["tune"].summary
 
 
+@pytest.mark.slow
 def test_a_lost_workers_runs_are_done_again_and_a_lost_scheduler_loses_none(cluster, unbroken):
     """Last, since it uses up the cluster."""
     log, gate = cluster.log, cluster.log.with_suffix(".gate")
