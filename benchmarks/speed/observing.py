@@ -36,7 +36,8 @@ def _rows() -> Iterator[Row]:
 
     scenarios = (hydrail.load(_SCENARIO, {"output.signals": on}) for on in (True, False))
     pairs = [(x, hydrail.Mpc(x.briefing)) for x in map(hydrail.Simulation, scenarios)]
-    driving_s, copies_s = [0.0, 0.0], []
+    driving_s = [0.0, 0.0]
+    copies_s: list[float] = []
     while not pairs[0][0].finished:
         for index, (simulation, mpc) in enumerate(pairs):
             started = perf_counter()

@@ -64,6 +64,7 @@ def test_the_api_reference_is_current():
 
 
 @pytest.mark.parametrize("name", ["stepping", "extending", "learning", "viewing"])
+@pytest.mark.slow
 def test_a_guides_python_runs(name, capsys):
     page = (ROOT / f"docs/guide/{name}.md").read_text(encoding="utf-8")
     exec("".join(re.findall(r"(?ms)^```python\n(.*?)^```", page)), {"__name__": name})

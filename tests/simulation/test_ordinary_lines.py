@@ -99,6 +99,7 @@ def test_a_long_descent_is_held_by_friction_when_the_battery_is_full(controller)
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_a_journey_of_the_survey_is_on_time_with_no_fault(seed):
     journey = judge_economy(seed)
     assert journey.faults == ()

@@ -103,7 +103,7 @@ class Expression:
 
     def __mul__(self, other: Any) -> "Expression":
         if other is self:
-            return self**2
+            return self.__pow__(2)
         if isinstance(other, Expression):
             raise NotConvexError("it multiplies two unknowns")
         mine, numbers = self._beside(other)
