@@ -103,7 +103,8 @@ class Expression:
 
     def __mul__(self, other: Any) -> "Expression":
         if other is self:
-            return self.__pow__(2)
+            result: Expression = self**2
+            return result
         if isinstance(other, Expression):
             raise NotConvexError("it multiplies two unknowns")
         mine, numbers = self._beside(other)
