@@ -6,6 +6,7 @@ from enum import Enum
 
 import numpy as np
 
+from ..scenarios.nominal.plain import plain
 from ..scenarios.nominal.track import Restriction
 from ..signals import Briefing, NamedTerm, TermFunction
 from .base import Onboard
@@ -58,6 +59,7 @@ class Mpc(Onboard):
             briefing = replace(briefing, terms=(*briefing.terms, *map(NamedTerm.of, terms)))
         super().__init__(briefing)
         self._planner = planner or SimulatedLatency(self.replanner(briefing), briefing.settings)
+        self._train = plain(briefing.train)
         self._rules = CruiseAndCoast(briefing, self.track)
         self._delays = Delays(briefing, self.log)
         self._tracker: Tracker | None = None
@@ -83,6 +85,8 @@ class Mpc(Onboard):
         if now.lost:
             self._enter(Mode.STOP, "neither speed nor position can be trusted")
             return self._rules.demand(now)
+        if tracker and (beyond := tracker.next_plan(now, self.drive.stops_m)):
+            tracker = self._track_plan(beyond)
         if tracker and trouble:
             if outdated := tracker.outdated(now):
                 self._tracker, trouble = None, f"{trouble}, and {outdated}"
@@ -142,14 +146,18 @@ class Mpc(Onboard):
             if answer.plan:
                 self._follow(answer.plan)
 
+    def _track_plan(self, plan: SolvedPlan) -> Tracker:
+        tracker = Tracker(plan, self._train, self.briefing.settings)
+        tracker.force_n = self._tracker.force_n if self._tracker else 0.0
+        self._tracker = tracker
+        return tracker
+
     def _follow(self, plan: SolvedPlan) -> None:
-        before, self._tracker = (
-            self._tracker,
-            Tracker(plan, self.briefing.train, self.briefing.settings),
-        )
-        self._tracker.force_n = before.force_n if before else 0.0
+        self._track_plan(plan)
         self.log.first_plan, self.log.latest_plan = self.log.first_plan or plan, plan
         self._enter(Mode.NEW_PLAN, "")
+        if plan.beyond:
+            return
         self._delays.review(plan)
         self.log.cause_of_delay = self._delays.cause
         for name, position_m in plan.unkept(ahead_only=True).items():

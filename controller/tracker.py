@@ -118,6 +118,14 @@ class Tracker:
             return self._own.kept(demand, now, slice(self._stage(progress), stage + 1), left_s)
         return demand
 
+    def next_plan(self, now: Estimate, stops_m: list[float]) -> SolvedPlan | None:
+        """The plan to go on with, once the train is in the last stage of one that ends short."""
+        stop = now.standing_at
+        place_m = (
+            now.position_m + now.reading.next_stop - 1 if stop is None else stops_m[stop] + stop
+        )
+        return self._plan.beyond if place_m + 0.5 > self._progress_m[-2] else None
+
     def outdated(self, now: Estimate) -> str | None:
         """Why the plan no longer fits the train, if it does not."""
         plan, reading = self._plan, now.reading

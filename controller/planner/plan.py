@@ -35,6 +35,8 @@ class SolvedPlan:
     problem: Problem
     program: Program
     solution: Solution
+    beyond: "SolvedPlan | None" = None
+    """If it ends short, the earlier plan of the whole journey that it leads into."""
 
     @cached_property
     def x(self) -> Variables[Floats]:
@@ -93,6 +95,10 @@ class SolvedPlan:
                 place_m = value.places_m[missed.argmax()]
                 found[name] = float(np.interp(place_m, horizon.progress_m, horizon.positions_m))
         return found
+
+    def multipliers(self, family: str) -> Floats:
+        assert self.solution.dual is not None
+        return self.solution.dual[self.program.families[family].rows]
 
     def unused(self, family: str) -> Floats:
         """How far each row of a family lies under its upper bound."""

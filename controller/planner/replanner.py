@@ -1,4 +1,8 @@
-"""Plans the rest of the journey from any state, again and again."""
+"""Plans the way ahead from any state, again and again.
+
+Most re-plans solve only the near stages, and take the cost of the rest from the last plan of the
+whole route. That is solved again when they no longer lead into it, or when the conditions change.
+"""
 
 from dataclasses import replace
 from time import perf_counter
@@ -14,16 +18,17 @@ from ..envelope.limits import Limits
 from ..envelope.margins import Margins
 from ..log import Replan
 from ..state import Conditions, State
+from .far_plan import FarPlan
 from .grid import Grid, Horizon
 from .grid.along_curves import CurveLayout
 from .plan import SolvedPlan
 from .problem.build import Model
 from .problem.coefficients import Problem
-from .problem.request import Request, expected_durations_s
+from .problem.request import Request, Sequel, expected_durations_s
 from .problem.statement_sparse import assemble
 from .solvers.clarabel_socp import solve_conic
 from .solvers.osqp_sqp import WarmSolver
-from .solvers.warm_start import shifted
+from .solvers.warm_start import can_start, shifted
 from .with_margins import policy_with_margins
 
 # Far ahead, stages are longer: by the route's length over this, within these factors. A short
@@ -33,6 +38,8 @@ _FINE_ROUTE_M, _COARSENESS = 8000.0, (1.0, 6.5)
 _GRACE_S = 0.3
 # A plan that spent all its energy to save time would be stranded by the least error.
 _ENERGY_RESERVE = 0.15
+# A plan of more stages than this rests a while for each, before a new estimate outdates it.
+_QUICK_STAGES, _REST_S_PER_STAGE = 150, 0.5
 
 
 class Query(NamedTuple):
@@ -69,22 +76,26 @@ class Replanner:
         self._layout = CurveLayout(margins, settings.grid_m, coarseness * settings.grid_m)
         self._grid: tuple[Limits, Grid] | None = None
         self._previous: SolvedPlan | None = None
+        self._far: FarPlan | None = None
+        self._far_limits, self._near_end_m = margins.limits, 0.0
 
     def problem(self, query: Query) -> Problem:
-        state = query.state
-        horizon = self._grid_for(query.limits).horizon(state)
-        expected_s = expected_durations_s(state, horizon)
-        settings = self._briefing.settings
-        if self._previous and (settings.fuel_cell_ramp_cost_g or settings.jerk_cost_g):
-            expected_s = _as_planned_s(self._previous, horizon, expected_s)
-        conditions = query.conditions.resampled(query.times_s, state.time_s + np.cumsum(expected_s))
-        return self._model.problem(Request(state, horizon, conditions, expected_s))
+        """That of the whole remaining route."""
+        horizon = self._grid_for(query.limits).horizon(query.state)
+        far = self._far and self._far.plan
+        return self._problem(query, horizon, expected_durations_s(query.state, horizon), far)
 
     def replan(self, query: Query) -> Answer:
         """A new plan, if a solver finds one, and the record of the attempt."""
         started, state = perf_counter(), query.state
-        problem = self.problem(query)
-        plan = self._previous = self._solve(problem)
+        near, is_enough = self._near_plan(query)
+        if is_enough:
+            plan = near
+        elif plan := self._solve(self.problem(query), near or self._previous):
+            self._far, self._far_limits = FarPlan(plan, query.conditions), query.limits
+        else:
+            plan, self._far = near, None
+        self._previous = plan
         if plan is None:
             return Answer(None, Replan.failed(state, 1e3 * (perf_counter() - started)))
         gaps = plan.gaps
@@ -92,7 +103,7 @@ class Replanner:
             time_s=state.time_s,
             position_m=state.position_m,
             solver=plan.solution.solver,
-            stages=problem.horizon.stages,
+            stages=plan.problem.horizon.stages,
             iterations=plan.solution.iterations,
             wall_ms=1e3 * (perf_counter() - started),
             speed_gap=gaps.speed,
@@ -101,6 +112,48 @@ class Replanner:
             charge_gap=gaps.charge,
         )
         return Answer(plan, record)
+
+    def _near_plan(self, query: Query) -> tuple[SolvedPlan | None, bool]:
+        """And whether it will do. If not, it is still a good start for the whole route."""
+        far, previous = self._far, self._previous
+        # A user's terms may join any two stages.
+        if far is None or previous is None or self._briefing.terms:
+            return None, False
+        horizon = self._grid_for(query.limits).horizon(query.state, near=True)
+        is_outdated = self._is_outdated(far, query)
+        if horizon.ends_journey or (is_outdated and horizon.progress_m[-1] == self._near_end_m):
+            return None, False
+        self._near_end_m = horizon.progress_m[-1]
+        sequel = far.sequel(horizon)
+        problem = self._problem(query, horizon, far.expected_s(horizon), previous, sequel)
+        if plan := self._solve(problem, previous):
+            plan = SolvedPlan(problem, plan.program, plan.solution, beyond=far.plan)
+        return plan, plan is not None and not is_outdated and far.is_joined_by(plan)
+
+    def _is_outdated(self, far: FarPlan, query: Query) -> bool:
+        limits, conditions, problem = query.limits, query.conditions, far.plan.problem
+        if limits.restrictions != self._far_limits.restrictions or far.has_other_ratings(
+            conditions
+        ):
+            return True
+        age_s = query.state.time_s - problem.state.time_s
+        return age_s >= _REST_S_PER_STAGE * (problem.horizon.stages - _QUICK_STAGES) and (
+            limits != self._far_limits or far.is_doubtful(conditions)
+        )
+
+    def _problem(
+        self,
+        query: Query,
+        horizon: Horizon,
+        expected_s: Floats,
+        guide: SolvedPlan | None,
+        sequel: Sequel | None = None,
+    ) -> Problem:
+        state, settings = query.state, self._briefing.settings
+        if guide and (settings.fuel_cell_ramp_cost_g or settings.jerk_cost_g):
+            expected_s = _as_planned_s(guide, horizon, expected_s)
+        conditions = query.conditions.resampled(query.times_s, state.time_s + expected_s.cumsum())
+        return self._model.problem(Request(state, horizon, conditions, expected_s, sequel))
 
     def _grid_for(self, limits: Limits) -> Grid:
         if self._grid is None or self._grid[0] != limits:
@@ -112,11 +165,11 @@ class Replanner:
             self._grid = limits, grid
         return self._grid[1]
 
-    def _solve(self, problem: Problem) -> SolvedPlan | None:
+    def _solve(self, problem: Problem, start: SolvedPlan | None) -> SolvedPlan | None:
         """Clarabel takes the first solve, and any that the warm start does not serve."""
-        program, previous, solution = assemble(problem), self._previous, None
-        if self._warm and previous and previous.program.families.keys() == program.families.keys():
-            solution = self._warm.solve(program, *shifted(previous, problem))
+        program, solution = assemble(problem), None
+        if self._warm and start and can_start(start, problem, program):
+            solution = self._warm.solve(program, *shifted(start, problem))
         try:
             return SolvedPlan(problem, program, solution or solve_conic(program))
         except SolverError:
@@ -125,6 +178,8 @@ class Replanner:
 
 def _as_planned_s(plan: SolvedPlan, horizon: Horizon, guess_s: Floats) -> Floats:
     """The prices of change divide by each stage's time, which the last plan knows best."""
+    if plan.beyond and horizon.progress_m[-1] > plan.problem.horizon.progress_m[-1]:
+        plan = plan.beyond
     times_s = np.interp(horizon.progress_m, plan.problem.horizon.progress_m, plan.times_s)
     planned_s: Floats = np.clip(np.diff(times_s), guess_s / 2, 2 * guess_s)
     return planned_s

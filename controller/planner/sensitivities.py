@@ -56,9 +56,9 @@ def shadow_prices(plan: SolvedPlan) -> ShadowPrices:
     # Heat enters the equation of the throughput model, and the circuit's cone, on opposite sides.
     heat_sign = -1 if problem.heat.circuit is None else 1
     return ShadowPrices(
-        _multipliers(plan, "clock")[due] * (grams / TIME_UNIT_S),
-        _multipliers(plan, "charge") * per_kwh,
-        _multipliers(plan, "heat") * (heat_sign * per_kwh),
+        plan.multipliers("clock")[due] * (grams / TIME_UNIT_S),
+        plan.multipliers("charge") * per_kwh,
+        plan.multipliers("heat") * (heat_sign * per_kwh),
     )
 
 
@@ -89,12 +89,7 @@ def binding_stages(plan: SolvedPlan) -> dict[str, NDArray[np.bool_]]:
             add(name, binds & moving if family in _WHILE_MOVING else binds)
     for index, hinge in enumerate(problem.own.hinges):
         if hinge.constraint_of:
-            places_m = hinge.value.places_m[_multipliers(plan, family_of(index)) > _BINDS]
+            places_m = hinge.value.places_m[plan.multipliers(family_of(index)) > _BINDS]
             stages = np.searchsorted(problem.horizon.progress_m[1:-1], places_m)
             add(f"constraint {hinge.constraint_of}", at(stages))
     return found
-
-
-def _multipliers(plan: SolvedPlan, family: str) -> Floats:
-    assert plan.solution.dual is not None
-    return plan.solution.dual[plan.program.families[family].rows]

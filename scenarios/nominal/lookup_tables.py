@@ -44,6 +44,9 @@ class EfficiencyCurve(Section):
     def at(self, load: float) -> float:
         return interpolate(load, self.load, self.efficiency)
 
+    def of_motor(self, force_share: float, speed_kmh: float, load: float) -> float:
+        return interpolate(load, self.load, self.efficiency)
+
 
 class EfficiencyMap(Section):
     """Efficiency by force and speed, the same for driving and regenerating."""
@@ -65,6 +68,9 @@ class EfficiencyMap(Section):
         return self
 
     def at(self, force_share: float, speed_kmh: float) -> float:
+        return self.of_motor(force_share, speed_kmh, 0.0)
+
+    def of_motor(self, force_share: float, speed_kmh: float, load: float) -> float:
         shares, speeds = self.force_share, self.speed_kmh
         i = bisect_right(shares, force_share, 1, len(shares) - 1)
         j = bisect_right(speeds, speed_kmh, 1, len(speeds) - 1)

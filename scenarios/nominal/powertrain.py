@@ -5,6 +5,7 @@ Optimization for Fuel Cell Hybrid Trains". Whatever is marked otherwise is not H
 """
 
 import math
+from bisect import bisect_left
 from typing import Literal, Self
 
 import numpy as np
@@ -31,6 +32,10 @@ _LEAST_REGENERATION_EFFICIENCY = 0.01
 # Assumed: a lithium-ion cell's open-circuit voltage, as a share of that at half charge.
 _OPEN_CIRCUIT_SOC = (0.0, 0.1, 0.2, 0.5, 0.8, 1.0)
 _OPEN_CIRCUIT_SHARE = (0.88, 0.945, 0.97, 1.0, 1.035, 1.07)
+_STORED_SHARE = tuple(
+    float(np.trapezoid(_OPEN_CIRCUIT_SHARE[: i + 1], _OPEN_CIRCUIT_SOC[: i + 1]))
+    for i in range(len(_OPEN_CIRCUIT_SOC))
+)
 _RESISTANCE_RATED_C = 25.0
 _COOLING_RATED_C = 35.0
 
@@ -86,13 +91,12 @@ class Motor(Section):
         table = self.efficiency
         if force_n < 0 and self.regeneration_efficiency:
             rated = self.regeneration_efficiency
-        elif type(table) is EfficiencyMap:
-            rated = table.at(abs(force_n) / (self.force_kn * KILO), speed_mps / KMH)
-        elif isinstance(table, float | int):
+        elif isinstance(table, (float, int)):
             rated = table
         else:
-            assert isinstance(table, EfficiencyCurve)
-            rated = table.at(abs(force_n) * speed_mps / (self.power_kw * KILO))
+            force_kn = abs(force_n) / KILO
+            load = force_kn * speed_mps / self.power_kw
+            rated = table.of_motor(force_kn / self.force_kn, speed_mps / KMH, load)
         if loss_factor == 1:
             return rated
         if force_n < 0:
@@ -158,7 +162,7 @@ class FuelCell(Section):
     def hydrogen_w(self, power_w: float) -> float:
         """Chemical power that the warm stack takes to give `power_w`."""
         table = self.efficiency
-        if isinstance(table, float | int):
+        if isinstance(table, (float, int)):
             return power_w / table
         return power_w / table.at(power_w / (self.max_kw * KILO))
 
@@ -221,9 +225,10 @@ class Battery(Section):
 
     def stored_j(self, soc: float) -> float:
         """Chemical energy above empty: the open-circuit voltage integrated over the charge."""
-        socs = [*(point for point in _OPEN_CIRCUIT_SOC if point < soc), soc]
-        volts = [self.open_circuit_v(point) for point in socs]
-        return self.charge_coulombs * float(np.trapezoid(volts, socs))
+        below = max(bisect_left(_OPEN_CIRCUIT_SOC, soc) - 1, 0)
+        mean = (_OPEN_CIRCUIT_SHARE[below] + self.open_circuit_v(soc) / self.voltage_v) / 2
+        share = _STORED_SHARE[below] + mean * max(soc - _OPEN_CIRCUIT_SOC[below], 0.0)
+        return self.capacity_kwh * KWH * share
 
     def resistance_at(self, battery_c: float) -> float:
         coldness = 1 / (battery_c + ZERO_CELSIUS_K) - 1 / (_RESISTANCE_RATED_C + ZERO_CELSIUS_K)

@@ -27,7 +27,7 @@ _OWN_S, _OWN_M, _OWN_GROWTH = 5.0, 3.0, 3.0
 
 @dataclass(frozen=True, slots=True)
 class Horizon:
-    """The rest of the journey as stages between nodes. A dwell is a stage of no length."""
+    """The way ahead as stages between nodes. A dwell is a stage of no length."""
 
     positions_m: Floats
     progress_m: Floats
@@ -48,6 +48,7 @@ class Horizon:
     earliest_s: Floats
     latest_s: Floats
     least_speeds_mps: Floats
+    ends_journey: bool = True
 
     @property
     def stages(self) -> int:
@@ -108,15 +109,20 @@ class Grid:
         kept = np.concatenate([[True], *(leg.coarse for leg in legs)]) | self._timed
         self._coarse = np.flatnonzero(kept)
 
-    def horizon(self, state: State) -> Horizon:
-        """The stages from a state to the end of the route."""
+    def horizon(self, state: State, *, near: bool = False) -> Horizon:
+        """The stages from a state to the end of the route.
+
+        The `near` ones are the fine stages alone, and the dwell if those reach a stop.
+        """
         arrival = int(self.arrivals[state.next_stop])
         if state.dwell_left_s is None:
             first, goal = self._node_behind(state, arrival), state.next_stop
         else:
             first, goal = arrival, state.next_stop + 1
         last_fine = self._last_fine_node(first, goal)
-        far = self._coarse[np.searchsorted(self._coarse, last_fine) :]
+        far = self._coarse[self._coarse.searchsorted(last_fine) :]
+        if near:
+            far = far[: 2 if far[0] == self.arrivals[goal] else 1]
         nodes = np.concatenate([np.arange(first, far[0]), far])
 
         positions, progress = self._positions[nodes], self._progress[nodes]
@@ -145,7 +151,10 @@ class Grid:
         else:
             dwells[0] = max(state.dwell_left_s + self._layout.start_s, self._layout.shortest_s)
         lengths = positions[1:] - positions[:-1]
-        timed = np.flatnonzero(self._timed[nodes] & (nodes != first))
+        is_timed = self._timed[nodes] & (nodes != first)
+        is_timed[-1] = True
+        (timed,) = is_timed.nonzero()
+        nodes = nodes[timed]
         return Horizon(
             positions_m=positions,
             progress_m=progress,
@@ -156,9 +165,10 @@ class Grid:
             dwells_s=dwells,
             flat_out_s=running_times_s(lengths, flat_out),
             timed_nodes=timed,
-            earliest_s=self._earliest[nodes[timed]],
-            latest_s=self._latest[nodes[timed]],
-            least_speeds_mps=self._least_speeds[nodes[timed]],
+            earliest_s=self._earliest[nodes],
+            latest_s=self._latest[nodes],
+            least_speeds_mps=self._least_speeds[nodes],
+            ends_journey=bool(nodes[-1] == self.arrivals[-1]),
         )
 
     def _mark(self, point: PassingPoint) -> int:
@@ -177,14 +187,14 @@ class Grid:
     def _node_behind(self, state: State, arrival: int) -> int:
         """The node that the train takes the place of: on its leg, and two short of the stop."""
         ahead_m = state.position_m + max(state.speed_mps * _MERGE_S, _MERGE_M)
-        node = int(np.searchsorted(self._positions, ahead_m, side="right")) - 1
+        node = int(self._positions.searchsorted(ahead_m, "right")) - 1
         return min(max(node, int(self.arrivals[state.next_stop - 1]) + 1), arrival - 2)
 
     def _last_fine_node(self, first: int, goal: int) -> int:
         """It moves on in long strides, so that most horizons are a slice of the one before."""
         leg_start_m = self._positions[self.arrivals[goal - 1]]
         strides = (self._positions[first] - leg_start_m) // self._reach_m + 2
-        node = int(np.searchsorted(self._positions, leg_start_m + strides * self._reach_m))
+        node = int(self._positions.searchsorted(leg_start_m + strides * self._reach_m))
         return min(node, int(self.arrivals[goal]))
 
 

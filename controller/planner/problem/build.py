@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from ....common.units import GRAVITY_MPS2, HYDROGEN_J_PER_KG, KILO, KWH, Floats
+from ....scenarios.nominal.plain import plain
 from ....signals import Briefing
 from ...state import Conditions, State, Values
 from ..terms.gather import gathered
@@ -20,6 +21,7 @@ from .coefficients import (
     FuelCellCoefficients,
     Gentleness,
     MotionCoefficients,
+    Prices,
     Problem,
     TimetableCoefficients,
 )
@@ -44,18 +46,23 @@ def _each(function: Callable[[float], float], values: Values) -> Values:
     return function(values)
 
 
+def _most(values: Values) -> float:
+    return float(values.max()) if isinstance(values, np.ndarray) else values
+
+
 class Model:
     """The nominal train with its convex fits, in the problem's units."""
 
     def __init__(self, briefing: Briefing, top_speed_mps: float, policy: Policy):
-        self.train = train = briefing.train
+        self.train = train = plain(briefing.train)
         self._briefing, self._settings = briefing, briefing.settings
         self.policy = policy
-        self.hydrogen = fit_fuel_cell(train.fuel_cell)
-        self.motor = fit_motor(train.motor, top_speed_mps)
-        self._effort = fit_effort(train.motor, top_speed_mps)
+        self.hydrogen = fit_fuel_cell(briefing.train.fuel_cell)
+        self.motor = fit_motor(briefing.train.motor, top_speed_mps)
+        self._effort = fit_effort(briefing.train.motor, top_speed_mps)
         self._unit_j = _ENERGY_UNIT_J_PER_KG * train.inertia_kg
         self._unit_w = self._unit_j / TIME_UNIT_S
+        self._marginal_efficiency = train.fuel_cell.marginal_efficiency
         battery = train.battery
         margin = min(policy.soc_margin, (battery.soc_max - battery.soc_min) / 4)
         least_soc, most_soc = battery.soc_min + margin, battery.soc_max - margin
@@ -71,8 +78,7 @@ class Model:
     def _built_in(self, request: Request) -> Problem:
         fuel_cell = self._fuel_cell(request)
         battery = self._battery(request, fuel_cell)
-        timetable = self._timetable(request)
-        waiting_w = self.hydrogen.at(float(np.max(request.conditions.auxiliary_w)))
+        sequel = request.sequel
         return Problem(
             state=request.state,
             horizon=request.horizon,
@@ -85,12 +91,17 @@ class Model:
             heat=battery_heat(self.train.battery, request, self.policy, self._unit_j, battery.loss),
             stack=stack_heat(self.train.fuel_cell, request, self.policy, self._unit_j),
             gentleness=self._gentleness(request.state),
-            timetable=timetable,
-            prices=self.policy.prices(
-                waiting=waiting_w / self._unit_w,
-                electricity=1 / self.train.fuel_cell.marginal_efficiency,
-                deadlines=len(timetable.nodes),
-            ),
+            timetable=self._timetable(request),
+            prices=sequel.whole.prices if sequel else self._prices(request),
+            terminal=sequel.cost if sequel else None,
+        )
+
+    def _prices(self, request: Request) -> Prices:
+        waiting_w = self.hydrogen.at(_most(request.conditions.auxiliary_w))
+        return self.policy.prices(
+            waiting=waiting_w / self._unit_w,
+            electricity=1 / self._marginal_efficiency,
+            deadlines=len(request.horizon.timed_nodes),
         )
 
     def _charge(self, soc: float) -> float:
@@ -110,7 +121,7 @@ class Model:
         driven_n = grip_n * train.driven_share
         brake_work = np.minimum(train.brake_force_kn * KILO, grip_n) * per_newton
         # However fast the train is, the first stage may shed that speed: no state is infeasible.
-        brake_work[0] += np.max(inertia) * ceiling[0] ** 2 / 2
+        brake_work[0] += _most(inertia) * ceiling[0] ** 2 / 2
         regenerating: Values = self.policy.regeneration_share
         if self.policy.heeds_response:
             regenerating *= unfaded_share(train.motor, horizon)
@@ -152,7 +163,7 @@ class Model:
     def _link(self, conditions: Conditions) -> DcLinkCoefficients:
         cooling, motor = self.train.cooling, self.train.motor
         cop = _each(partial(cooling.cop_at, cooling.max_kw * KILO), conditions.ambient_c)
-        lossier = float(np.max(conditions.motor_loss_factor))
+        lossier = _most(conditions.motor_loss_factor)
         return DcLinkCoefficients(
             motor_power=motor.power_kw * KILO / self._unit_w,
             regeneration_weight=motor.power_kw
@@ -171,10 +182,11 @@ class Model:
         fuel_cell = self.train.fuel_cell
         most = request.conditions.fuel_cell_max_w / self._unit_w
         tank_j = max(request.state.tank_kg, 0.0) * HYDROGEN_J_PER_KG
-        better = float(np.min(request.conditions.fuel_cell_efficiency_factor))
-        left_j = _TANK_YIELD * better * fuel_cell.marginal_efficiency * tank_j
+        better = -_most(-request.conditions.fuel_cell_efficiency_factor)
+        left_j = _TANK_YIELD * better * self._marginal_efficiency * tank_j
         left_j *= 1 - self.policy.energy_reserve
-        plenty = left_j > _TANK_SAFETY * fuel_cell.max_kw * KILO * request.expected_s.sum()
+        left_s = request.expected_s.sum() + (request.sequel.expected_s if request.sequel else 0.0)
+        plenty = bool(left_j > _TANK_SAFETY * fuel_cell.max_kw * KILO * left_s)
         return FuelCellCoefficients(
             least_power=np.minimum(plenty * fuel_cell.min_kw * KILO / self._unit_w, most),
             most_energy=None if plenty else left_j / self._unit_j,
@@ -190,7 +202,7 @@ class Model:
         resistance_ohm = _each(battery.resistance_at, request.conditions.battery_c)
         least = min(self._least_charge, initial)
         auxiliary = request.conditions.auxiliary_w / self._unit_w
-        if fuel_cell.most_energy is not None or np.all(fuel_cell.most_power <= auxiliary):
+        if fuel_cell.most_energy is not None or _most(fuel_cell.most_power - auxiliary) <= 0:
             least += self.policy.energy_reserve * (initial - least)
         return BatteryCoefficients(
             initial=initial,
@@ -198,6 +210,7 @@ class Model:
             most=max(self._most_charge, initial),
             power=battery_power_w(self.train, request, self.policy) / self._unit_w,
             loss=resistance_ohm * self._unit_w / battery.open_circuit_v(soc) ** 2,
+            final=-np.inf if request.sequel else 0.0,
         )
 
     def _gentleness(self, state: State) -> Gentleness:
@@ -215,15 +228,17 @@ class Model:
         horizon, now_s, grace_s = request.horizon, request.state.time_s, self.policy.grace_s
         latest = (horizon.latest_s - grace_s - now_s) / TIME_UNIT_S
         earliest = np.minimum((horizon.earliest_s - now_s) / TIME_UNIT_S, latest)
-        most_early = np.zeros_like(latest)
-        if np.isfinite(latest[-1]):
+        most_early = np.zeros(len(latest))
+        if horizon.ends_journey and latest[-1] < np.inf:
             earliest[-1], most_early[-1] = latest[-1], np.inf
         slowest = (horizon.least_speeds_mps / SPEED_UNIT_MPS) ** 2
+        sequel = request.sequel
+        is_paced = slowest.any() or (sequel and sequel.whole.counts.has_least_speeds)
         return TimetableCoefficients(
             nodes=horizon.timed_nodes,
             earliest=earliest,
             latest=latest,
-            least_speed_squared=slowest if slowest.any() else None,
+            least_speed_squared=slowest if is_paced else None,
             most_early=most_early,
             most_grace=grace_s / TIME_UNIT_S,
         )

@@ -84,6 +84,8 @@ class BatteryCoefficients(NamedTuple):
     power: Values
     loss: Values
     """Resistance over voltage squared."""
+    final: float = 0.0
+    """The least charge at the last node, short of which it is priced."""
 
 
 class HeatCoefficients(NamedTuple):
@@ -139,6 +141,26 @@ class Gentleness(NamedTuple):
     acceleration: float
 
 
+class Worth(NamedTuple):
+    """A cost of one state: price × d + curvature × d² / 2, where d is its excess over `planned`."""
+
+    planned: float
+    price: float
+    curvature: float
+
+
+class TerminalCost(NamedTuple):
+    """What the rest of the journey costs from the last node of a horizon that ends short."""
+
+    time: Worth
+    """From the start of the journey."""
+    charge: Worth
+    temperature: Worth
+    stack: Worth | None
+    speed_squared: Worth | None
+    """None at a stop."""
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Problem:
     state: State
@@ -156,6 +178,7 @@ class Problem:
     gentleness: Gentleness
     stack: StackCoefficients | None
     """None if the stack's temperature is not planned, or cannot reach its limit."""
+    terminal: TerminalCost | None = None
     own: OwnTerms = field(default_factory=OwnTerms)
 
     @property

@@ -1,6 +1,6 @@
 """The objective, stated once for CVXPY and for the direct solvers.
 
-To add a cost, write a function that returns its terms and list it in `objective`.
+To add a cost, write a function that returns its terms and list it in `_PIECES`.
 """
 
 from typing import Any, NamedTuple
@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...state import Values
-from .coefficients import Problem
+from .coefficients import TIME_UNIT_S, Problem
 from .variables import KINDS, Variables, places
 
 X = Variables[Any]
@@ -29,8 +29,7 @@ class Cost(NamedTuple):
 
 
 def objective(x: X, problem: Problem) -> list[Cost]:
-    pieces = hydrogen, battery_wear, fuel_cell_ramps, jerk, own_costs, penalties, tie_breaks
-    return [cost for piece in pieces for cost in piece(x, problem)]
+    return [cost for piece in _PIECES for cost in piece(x, problem)]
 
 
 def hydrogen(x: X, problem: Problem) -> list[Cost]:
@@ -101,10 +100,33 @@ def penalties(x: X, problem: Problem) -> list[Cost]:
 
 def tie_breaks(x: X, problem: Problem) -> list[Cost]:
     """Small prices that keep the relaxations tight where energy or time is worth nothing."""
-    prices = problem.prices
     return [
-        Cost(prices.moving * (1 - problem.motion.standing), x.duration),
-        Cost(-prices.surplus, x.charge[-1:]),
-        Cost(_TIE_BREAK, x.temperature[-1:]),
+        Cost(problem.prices.moving * (1 - problem.motion.standing), x.duration),
         Cost(_TIE_BREAK, x.regeneration + x.discharge + x.recharge),
     ]
+
+
+def final_state(x: X, problem: Problem) -> list[Cost]:
+    """The terminal cost of a near horizon, or two more tie-breaks at the journey's end."""
+    if (terminal := problem.terminal) is None:
+        return [Cost(-problem.prices.surplus, x.charge[-1:]), Cost(_TIE_BREAK, x.temperature[-1:])]
+    time = x.clock + problem.state.time_s / TIME_UNIT_S
+    states = time, x.charge, x.temperature, x.stack, x.speed_squared
+    costs = []
+    for worth, state in zip(terminal, states, strict=True):
+        if worth and (state is not x.stack or problem.stack):
+            excess = state[-1:] - worth.planned
+            costs += Cost(worth.price, excess), Cost(worth.curvature / 2, excess, over=1.0)
+    return costs
+
+
+_PIECES = (
+    hydrogen,
+    battery_wear,
+    fuel_cell_ramps,
+    jerk,
+    own_costs,
+    penalties,
+    tie_breaks,
+    final_state,
+)

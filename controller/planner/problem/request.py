@@ -1,12 +1,22 @@
 """What one plan is asked for."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ....common.units import Floats
 from ...state import Conditions, State
 from ..grid import Horizon
+from .coefficients import Problem, TerminalCost
+
+
+class Sequel(NamedTuple):
+    """What follows a horizon that ends short, by an earlier plan of the whole journey."""
+
+    whole: Problem
+    cost: TerminalCost
+    expected_s: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,6 +26,7 @@ class Request:
     conditions: Conditions
     expected_s: Floats
     """A guess at the time of each stage."""
+    sequel: Sequel | None = None
 
 
 def expected_durations_s(state: State, horizon: Horizon) -> Floats:

@@ -122,7 +122,7 @@ def charge_balance(x: X, problem: Problem) -> list[cp.Constraint]:
         square_over_at_most(cp.multiply(np.sqrt(battery.loss), given), x.duration, loss),
         x.charge[1:] + x.undercharge >= battery.least,
         x.charge[1:] <= battery.most,
-        x.charge[-1] + x.shortfall >= 0,
+        *between(battery.final, x.charge[-1:] + x.shortfall, np.inf),
         x.undercharge >= 0,
         x.shortfall >= 0,
     ]

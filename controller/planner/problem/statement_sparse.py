@@ -124,7 +124,7 @@ def charge_balance(rows: Builder, x: X, problem: Problem) -> None:
         "least_charge", STAGE, after + _every_stage(x.undercharge, problem), battery.least
     )
     rows.at_most("most_charge", STAGE, after, battery.most)
-    rows.at_least("final_charge", JOURNEY, x.charge[-1:] + x.shortfall)
+    rows.at_least("final_charge", JOURNEY, x.charge[-1:] + x.shortfall, battery.final)
     rows.at_least("undercharge", JOURNEY, x.undercharge)
     rows.at_least("shortfall", JOURNEY, x.shortfall)
 

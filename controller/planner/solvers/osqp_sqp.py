@@ -1,12 +1,12 @@
 """Sequential quadratic programming (SQP) with OSQP, warm-started from the previous plan."""
 
-import signal
+from collections.abc import Hashable
 
 import numpy as np
-import osqp
 
 from ....common.units import Floats
 from ..problem.sparse_program import Program, Solution
+from .osqp_calls import Osqp
 from .qp_model import Modeller, Quadratic
 
 # ADMM converges in a few iterations if its step parameter is large on the rows that are active and
@@ -32,6 +32,8 @@ _SETTINGS = {
 _ITERATIONS = 50
 _COLD_ITERATIONS = 4000
 _ROUNDS = 4
+# Over all the workspaces that are kept. Each variable takes about a kilobyte.
+_KEPT_VARIABLES = 40_000
 
 TOLERANCE = 5e-3
 """No row of an accepted plan is violated by more: about 5 kJ, 0.05 s or 0.005 K."""
@@ -40,18 +42,17 @@ _LARGE_DISTURBANCE = 5.0
 
 
 class WarmSolver:
-    """Keeps OSQP's workspace for as long as the shape of the program stays the same."""
+    """Keeps OSQP's workspaces for the shapes of program that it has met lately."""
 
     def __init__(self, warm_start: bool = True) -> None:
         self._warm_start = warm_start
-        self._modeller: Modeller | None = None
-        self._osqp: osqp.OSQP | None = None
+        self._workspaces: dict[Hashable, _Workspace] = {}
         self.iterations = 0
         """Spent by the last call, whether or not it gave a solution."""
 
     def __getstate__(self) -> dict[str, object]:
-        """OSQP's workspace cannot be copied, and is set up again when it is needed."""
-        return vars(self) | {"_osqp": None}
+        """A workspace cannot be copied, and is set up again when it is needed."""
+        return vars(self) | {"_workspaces": {}}
 
     def solve(self, program: Program, x: Floats, dual: Floats) -> Solution | None:
         """A solution that holds against the nonlinear rows, or None.
@@ -59,55 +60,63 @@ class WarmSolver:
         If a step does not, the model is taken again where that step ended.
         """
         self.iterations = 0
-        modeller = self._modeller_for(program)
+        workspace = self._workspace_for(program)
         if not program.violation(x) < _LARGE_DISTURBANCE:
             return None
-        damping = np.full(len(x), _DAMPING)
+        is_equation = program.lower == program.upper
         for attempt in range(_ROUNDS):
-            model = modeller.model(program, x, dual, damping)
+            model = workspace.modeller.model(program, x, dual, workspace.damping)
             active = (np.abs(dual) > _ACTIVE_MULTIPLIER) | (model.lower > 0) | (model.upper < 0)
             scale = np.where(active, _ACTIVE_SCALE, _INACTIVE_SCALE)
-            scale[program.lower == program.upper] = _EQUATION_SCALE
-            solver = self._load(modeller, model, scale)
+            scale[is_equation] = _EQUATION_SCALE
+            solver = workspace.loaded(model, scale)
             if self._warm_start or attempt:
                 solver.warm_start(np.zeros(len(x)), dual / scale)
             else:
                 solver.warm_start(-x, np.zeros(len(dual)))
-            result = solver.solve(raise_error=False)
-            self.iterations += result.info.iter
-            status = result.info.status_val
-            if status == osqp.SolverStatus.OSQP_SIGINT:
-                signal.raise_signal(signal.SIGINT)  # OSQP took the Ctrl-C for itself
-            x, dual = x + result.x, result.y * scale
+            step, scaled_dual, iterations, is_solved = solver.solve()
+            self.iterations += iterations
+            x, dual = x + step, scaled_dual * scale
             violation = program.violation(x)
-            if status == osqp.SolverStatus.OSQP_SOLVED and violation < TOLERANCE:
+            if is_solved and violation < TOLERANCE:
                 return Solution("osqp", x, dual, self.iterations)
             if not violation < 10 * _LARGE_DISTURBANCE:
                 break
-        self._osqp = None  # a failed solve can spoil the next
+        workspace.osqp = None  # a failed solve can spoil the next
         return None
 
-    def _modeller_for(self, program: Program) -> Modeller:
-        if self._modeller and self._modeller.template.shape == program.shape:
-            program.reuse_pattern(self._modeller.template)
+    def _workspace_for(self, program: Program) -> "_Workspace":
+        workspaces = self._workspaces
+        if workspace := workspaces.pop(program.shape, None):
+            program.reuse_pattern(workspace.modeller.template)
         else:
-            self._modeller, self._osqp = Modeller(program), None
-        return self._modeller
+            workspace = _Workspace(program, _ITERATIONS if self._warm_start else _COLD_ITERATIONS)
+            while sum(len(each.damping) for each in workspaces.values()) > _KEPT_VARIABLES:
+                del workspaces[next(iter(workspaces))]
+        workspaces[program.shape] = workspace
+        return workspace
 
-    def _load(self, modeller: Modeller, model: Quadratic, scale: Floats) -> osqp.OSQP:
-        jacobian = model.jacobian * scale[modeller.jacobian.rows]
-        lower, upper = model.lower * scale, model.upper * scale
-        if self._osqp:
-            self._osqp.update(Px=model.hessian, Ax=jacobian, q=model.gradient, l=lower, u=upper)
+
+class _Workspace:
+    """What all programs of one shape share."""
+
+    def __init__(self, program: Program, most_iterations: int) -> None:
+        self.modeller = Modeller(program)
+        self.damping = np.full(len(program.cost), _DAMPING)
+        self.osqp: Osqp | None = None
+        self._most_iterations = most_iterations
+
+    def loaded(self, model: Quadratic, scale: Floats) -> Osqp:
+        hessian, jacobian = self.modeller.hessian, self.modeller.jacobian
+        scaled = Quadratic(
+            model.hessian,
+            model.gradient,
+            model.jacobian * scale[jacobian.rows],
+            model.lower * scale,
+            model.upper * scale,
+        )
+        if self.osqp:
+            self.osqp.update(scaled)
         else:
-            self._osqp = osqp.OSQP(algebra="builtin")
-            self._osqp.setup(
-                modeller.hessian.matrix(model.hessian),
-                model.gradient,
-                modeller.jacobian.matrix(jacobian),
-                lower,
-                upper,
-                max_iter=_ITERATIONS if self._warm_start else _COLD_ITERATIONS,
-                **_SETTINGS,
-            )
-        return self._osqp
+            self.osqp = Osqp(hessian, jacobian, scaled, max_iter=self._most_iterations, **_SETTINGS)
+        return self.osqp

@@ -34,15 +34,15 @@ class Pattern:
         slots = np.empty_like(order)
         slots[order] = np.cumsum(first) - 1
         cells = cells[first]
-        self._slots, self._shape = slots[: len(rows)], shape
+        self._slots, self.shape = slots[: len(rows)], shape
         self.rows = cells % shape[0]
-        self._starts = np.searchsorted(cells, np.arange(shape[1] + 1) * shape[0])
+        self.starts = np.searchsorted(cells, np.arange(shape[1] + 1) * shape[0])
 
     def store(self, entries: Floats) -> Floats:
         return np.asarray(np.bincount(self._slots, entries, len(self.rows)), np.float64)
 
     def matrix(self, stored: Floats) -> sparse.csc_matrix:
-        return sparse.csc_matrix((stored, self.rows, self._starts), self._shape)
+        return sparse.csc_matrix((stored, self.rows, self.starts), self.shape)
 
     def _zeros(self, rows: Ints, columns: Ints, shape: tuple[int, int]) -> list[Ints]:
         """The cells to store although no entry is in them."""

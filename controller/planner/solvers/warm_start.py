@@ -1,23 +1,57 @@
 """Carries a solution over to the next horizon, whose nodes are mostly the same."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ....common.units import Floats
 from ...envelope.flat_out_profile import running_times_s
 from ..plan import SolvedPlan
 from ..problem.affine import Ints
-from ..problem.coefficients import TIME_UNIT_S, Problem
+from ..problem.coefficients import Problem
 from ..problem.own_terms import family_of
-from ..problem.variables import KINDS, Per, places, split
+from ..problem.sparse_program import Program
+from ..problem.variables import KINDS, Per, Variables, places, split
 
 _WORK = ("traction", "regeneration", "friction")
 _ENERGY = ("fuel_cell", "discharge", "recharge", "cooling")
 
 
+def can_start(previous: SolvedPlan, problem: Problem, program: Program) -> bool:
+    """Whether the plan has every kind of row that the program has, and no other."""
+    plans = [previous, previous.beyond] if _runs_past(previous, problem) else [previous]
+    return all(plan and plan.program.families.keys() == program.families.keys() for plan in plans)
+
+
 def shifted(previous: SolvedPlan, problem: Problem) -> tuple[Floats, Floats]:
     """The primal and dual start. A stage keeps the forces, powers and prices of its place."""
+    primal, dual = _carried_over(previous, problem)
+    if not (previous.beyond and _runs_past(previous, problem)):
+        return primal, dual
+    covered = problem.horizon.progress_m <= previous.problem.horizon.progress_m[-1]
+    timed = covered[problem.timetable.nodes]
+    masks = {Per.NODE: covered, Per.TIMED_NODE: timed, Per.PACED_NODE: timed}
+
+    def is_near(kinds: Collection[Per]) -> NDArray[np.bool_]:
+        """What the journey has one of comes from its whole plan."""
+        parts = (masks.get(per, covered[1:]) & (per is not Per.JOURNEY) for per in kinds)
+        sizes = map(problem.counts.of, kinds)
+        return np.concatenate([part[:size] for part, size in zip(parts, sizes, strict=True)])
+
+    far_primal, far_dual = _carried_over(previous.beyond, problem)
+    return (
+        np.where(is_near(KINDS.values()), primal, far_primal),
+        np.where(is_near([per for _, per in previous.program.families.values()]), dual, far_dual),
+    )
+
+
+def _runs_past(previous: SolvedPlan, problem: Problem) -> bool:
+    ends_m = previous.problem.horizon.progress_m[-1]
+    return previous.beyond is not None and bool(problem.horizon.progress_m[-1] > ends_m)
+
+
+def _carried_over(previous: SolvedPlan, problem: Problem) -> tuple[Floats, Floats]:
     was, now = previous.problem.horizon.progress_m, problem.horizon.progress_m
     stages = np.searchsorted(was[1:-1], (now[:-1] + now[1:]) / 2)
     timed_was, timed_now = previous.problem.timetable.nodes, problem.timetable.nodes
@@ -60,10 +94,24 @@ def shifted(previous: SolvedPlan, problem: Problem) -> tuple[Floats, Floats]:
         getattr(x, name)[:] *= shortened
     for name in _ENERGY:
         getattr(x, name)[:] *= quickened
-    x.clock[:] -= (problem.state.time_s - previous.problem.state.time_s) / TIME_UNIT_S
+    x.clock[:] = x.duration.cumsum()[timed_now - 1]
+    if problem.terminal and not previous.problem.terminal:
+        _free_the_end(x, dual, previous, problem)
     for hinge in problem.own.hinges:
         x.own[hinge.own] = hinge.least(primal)
     return primal, dual
+
+
+def _free_the_end(x: Variables[Floats], dual: Floats, whole: SolvedPlan, problem: Problem) -> None:
+    """The last node of a near horizon has a terminal cost in place of the journey's targets."""
+    kinds = {name: per for name, (_, per) in whole.program.families.items()}
+    ends = np.cumsum([problem.counts.of(per) for per in kinds.values()])
+    last, prices = dict(zip(kinds, ends - 1, strict=True)), problem.prices
+    x.shortfall[0], dual[last["final_charge"]], dual[last["shortfall"]] = 0, 0, -prices.shortfall
+    if problem.timetable.earliest[-1] == -np.inf and problem.timetable.latest[-1] == np.inf:
+        x.early[-1] = x.grace[-1] = x.late[-1] = dual[last["timetable"]] = 0
+        for name in "early", "grace", "late":
+            dual[last[name]] = -getattr(prices, name)
 
 
 def _own_duals(previous: SolvedPlan, problem: Problem) -> list[Floats]:
