@@ -5,10 +5,11 @@ from math import inf
 
 from ..common.errors import InputError
 from ..scenarios.nominal.track import Track
-from ..signals import Briefing, Command, Measurement
+from ..signals import CYCLE_S, Briefing, Command, Measurement
 from .demand import Demand
 from .drive import Drive
 from .estimator import Estimate, Estimator
+from .estimator.lull import Lull
 from .log import Log, LoggedCommand
 
 # Over a longer gap the forces are unknown, so the estimator would take the truth for a fault.
@@ -30,14 +31,45 @@ class Onboard(ABC):
         self.drive = Drive(briefing, self.track, self.log)
         self.replans = self.log.replans
         self._heard_s = -inf
+        self._lull: Lull | None = None
+        self._held, self._held_until_s = Command(), -inf
 
     def step(self, measurement: Measurement) -> Command:
         """Answer one measurement. Call it once in each cycle of 0.1 s."""
-        return self._answer(self._sense(measurement))
+        reading = measurement
+        if lull := self._lull:
+            is_taken = lull.takes(measurement)
+            if is_taken and measurement.time_s < self._held_until_s:
+                return self._held
+            self._lull = None
+            if lull.readings:
+                self._heard_s, as_one = lull.readings[-1].time_s, lull.as_one()
+                if is_taken:
+                    reading = as_one
+                else:
+                    self._sense(as_one)
+        now = self._sense(reading)
+        self._held = self._answer(now)
+        self._rest_if_possible(measurement, now)
+        return self._held
 
     @abstractmethod
     def demand(self, now: Estimate) -> Demand:
         """What the strategy wants in this cycle."""
+
+    def _demand_holds_s(self, now: Estimate) -> float:
+        """For how long the last demand will do, if the readings hold no news."""
+        return 0.0
+
+    def _rest_if_possible(self, measurement: Measurement, now: Estimate) -> None:
+        """Hold the command through a lull, which ends by the next whole second."""
+        time_s = measurement.time_s
+        hold_s = self.estimator.next_second_s - time_s
+        if hold_s > CYCLE_S and self.drive.may_hold:
+            hold_s = min(hold_s, self._demand_holds_s(now))
+            if hold_s > CYCLE_S and (battery_w := self.drive.battery_room_for_hold_w(now, hold_s)):
+                self._lull = self.estimator.lull(measurement, battery_w)
+                self._held_until_s = time_s + hold_s
 
     def _sense(self, measurement: Measurement) -> Estimate:
         log, gap_s = self.log, measurement.time_s - self._heard_s

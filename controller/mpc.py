@@ -8,7 +8,7 @@ import numpy as np
 
 from ..scenarios.nominal.plain import plain
 from ..scenarios.nominal.track import Restriction
-from ..signals import Briefing, NamedTerm, TermFunction
+from ..signals import CYCLE_S, Briefing, NamedTerm, TermFunction
 from .base import Onboard
 from .baselines.power_rules import thermostat_w
 from .baselines.rule_based import CruiseAndCoast
@@ -101,6 +101,16 @@ class Mpc(Onboard):
             waits = now.reading.doors_open or bool(self.briefing.settings.jerk_cost_g)
             return Demand(0.0 if waits else np.inf, 0.0, 0.0, 0.0, hold=waits)
         return self._rules.demand(now)
+
+    def _demand_holds_s(self, now: Estimate) -> float:
+        # A user's subclass may have a demand of its own, which is then asked for in every cycle.
+        is_ours = type(self).demand in (Mpc.demand, Sequential.demand)
+        if self._tracker is None or self._trouble or not is_ours:
+            return 0.0
+        if self._asked and self.briefing.settings.latency_s == "measured":
+            return 0.0
+        due_s = self._asked.state.time_s if self._asked else self._due_s
+        return min(self._tracker.holds_s, due_s - now.reading.time_s - CYCLE_S / 2)
 
     def _enter(self, mode: Mode, reason: str) -> None:
         if mode is not self._mode:

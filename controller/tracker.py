@@ -37,6 +37,8 @@ _STRAYED_SOC = 0.04
 _HALF_STEADY_G = 0.1
 _HALF_EASED_G = 10.0
 _LONGEST_EASING_S = 1.5
+# A demand is held for up to a second, and for no longer than this over the gain on speed.
+_HELD_GAIN = 0.3
 
 
 class Tracker:
@@ -57,6 +59,10 @@ class Tracker:
         self._brakes_itself = self._easing < 1 or plan.problem.own.cost is not None
         self.force_n = 0.0
         """The last one demanded. A new plan's tracker carries on from it."""
+        self.holds_s = 0.0
+        """For how long the last demand will do."""
+        is_plain = self._easing == 1 and not plan.problem.own.hinges
+        self._longest_hold_s = is_plain * _HELD_GAIN / max(self._gain_per_s, _HELD_GAIN)
         self._plan, self._train = plan, train
         self._lead_s = motor_response_s(train) + CYCLE_S / 2 + easing_s
         self._no_friction_n = _NO_FRICTION * train.motor.force_kn * KILO
@@ -87,6 +93,7 @@ class Tracker:
                 self.force_n = 0.0
                 starting_n = self._easing * self._motor_n[min(stage + 1, len(self._motor_n) - 1)]
                 band_w = self._band_w(stage, left_s)
+                self._hold(stage, left_s - lead_s)
                 demand = Demand(
                     starting_n, *band_w, self._cooling_w[stage], hold=True, lingering=lingering
                 )
@@ -107,6 +114,7 @@ class Tracker:
         left_s = (self._progress_m[stage + 1] - ahead) / max(
             now.speed_mps, self._speeds_mps[stage + 1] / 2, 0.1
         )
+        self._hold(stage, 0.0 if braking or now.speed_mps < _SLOW_MPS else left_s)
         demand = Demand(
             self.force_n,
             *self._band_w(stage, left_s),
@@ -138,6 +146,13 @@ class Tracker:
         if now.soc < planned_soc - _STRAYED_SOC:
             return "the charge is far below its last plan"
         return None
+
+    def _hold(self, stage: int, left_s: float) -> None:
+        """Until the stage ends, or the fuel cell has to start ramping for the next."""
+        planned_w, floor_w = self._fuel_cell_w[stage], self._floors_w[stage + 1]
+        short_w = planned_w - self._caps_w[stage + 1]
+        ramp_s = max(floor_w - planned_w, short_w, 0.0) / self._ramp_w_per_s
+        self.holds_s = min(left_s - ramp_s, self._longest_hold_s)
 
     def _stage(self, progress_m: float) -> int:
         return bisect_right(self._progress_m, progress_m, 1, len(self._progress_m) - 1) - 1

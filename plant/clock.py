@@ -63,15 +63,17 @@ class SimClock(simpy.Environment):
             yield event
 
     def review(self) -> None:
-        for condition, event in self._watchers.copy():
+        for condition, event in self._watchers:
             if condition():
-                self._watchers.remove((condition, event))
+                self._watchers = [each for each in self._watchers if each[1] is not event]
                 event.succeed()
 
     def run_through(self, end: float) -> None:
-        # `Environment.run` would stop short of the events at `end`, the sensors' among them.
-        while self.peek() <= end:
+        # `Environment.run` would stop short of the events at `end`, a door's or a gauge's among them.
+        queue = self._queue
+        while queue and queue[0][0] <= end:
             self.step()
+        self._now = end
 
     def restart(self) -> None:
         """Have each routine read its state again."""

@@ -1,13 +1,15 @@
-"""The process that steps the train's continuous state, and the order of work within one step."""
+"""Steps the train's continuous state, and sets the order of work within one step."""
 
 from collections import deque
 from math import ceil
 
 from ..common.units import KILO, KMH
+from ..scenarios.nominal.plain import plain
 from ..scenarios.nominal.track import Track
 from ..scenarios.scenario import Scenario
 from ..scenarios.true_train import true_train
 from .clock import CYCLE_TICKS, TICKS_PER_S, Process, SimClock, ticks
+from .components.actuators import DelayLine
 from .components.battery import TrueBattery
 from .components.brake import Brake
 from .components.cooling import TrueCooling
@@ -28,7 +30,7 @@ class Physics:
     """
 
     def __init__(self, clock: SimClock, scenario: Scenario) -> None:
-        train, initial = true_train(scenario), scenario.initial
+        train, initial = plain(true_train(scenario)), scenario.initial
         self._clock = clock
         self._reached: float = 0
         self.ambient_c = scenario.ambient_at(0.0)
@@ -56,11 +58,21 @@ class Physics:
         self.link = DcLink(
             self.motor, self.cooling, self.fuel_cell, self.battery, auxiliary_w, self.log
         )
+        self.commands = DelayLine(
+            [
+                (train.motor.delay_s, self.motor.request),
+                (train.brake_delay_s, self.brake.request),
+                (train.fuel_cell.delay_s, self.fuel_cell.request),
+                (train.cooling.delay_s, self.cooling.request),
+            ]
+        )
+        """In the order of the fields of `Command`."""
         # Each cycle is cut into the fewest equal steps that are short enough.
         count = ceil(CYCLE_TICKS / ticks(scenario.plant.step_s))
         self._lengths = deque((CYCLE_TICKS + i) // count for i in range(count))
         self._due = self._lengths[0]
-        clock.start(self._run)
+        if count > 1:
+            clock.start(self._run)
 
     def set_adhesion(self, adhesion: float) -> None:
         self._adhesion = adhesion
@@ -72,11 +84,14 @@ class Physics:
         self.set_adhesion(self._adhesion)
 
     def catch_up(self) -> None:
-        """Bring the state up to the present."""
-        now, reached = self._clock.now, self._reached
-        if now > reached:
-            self._reached = now
-            self._step(reached / TICKS_PER_S, (now - reached) / TICKS_PER_S)
+        """Bring the state up to the present, in a step for each command that arrives meanwhile."""
+        now, reached, commands = self._clock.now, self._reached, self.commands
+        while reached < now:
+            if commands.due <= reached:
+                commands.deliver(reached)
+            self._reached = end = commands.due if commands.due < now else now
+            self._step(reached / TICKS_PER_S, (end - reached) / TICKS_PER_S)
+            reached = end
 
     def balance_at_start(self) -> None:
         """The first sample comes before the first step, and its powers must balance too."""
@@ -87,7 +102,7 @@ class Physics:
             hydrogen_j=self.fuel_cell.hydrogen_j,
             fuel_cell_loss_j=self.fuel_cell.loss_j,
             auxiliary_j=self.link.auxiliary_j,
-            cooling_j=self.cooling.energy_j,
+            cooling_j=self.link.cooling_j,
             battery_loss_j=self.battery.loss_j,
             battery_stored_j=self.battery.stored_j,
             motor_loss_j=self.motor.loss_j,
@@ -124,9 +139,8 @@ class Physics:
 
         distance_m = motion.advance(motor.force_n - brake.force_n, speed_mps, time_s, step_s)
         motor.advance(distance_m, step_s)
-        brake.advance(distance_m)
+        brake.work_j += brake.force_n * distance_m
         self.link.advance(step_s)
-        self.cooling.advance(step_s)
         self.fuel_cell.advance(self.ambient_c, step_s)
         self.battery.advance(self.cooling.heat_w, self.ambient_c, step_s)
 

@@ -5,10 +5,8 @@ from math import isfinite, nan
 from ..common.units import HYDROGEN_J_PER_KG, KILO, KMH, KWH
 from ..scenarios.actual.events import Event, Hold, SensorFault
 from ..scenarios.scenario import Scenario
-from ..scenarios.true_train import true_train
 from ..signals import Command, Measurement
 from .clock import CYCLE_TICKS, TICKS_PER_S, SimClock
-from .components.actuators import DelayLine
 from .components.protection import Cause
 from .physics import Physics
 from .records import Outcome, Sample
@@ -20,13 +18,14 @@ from .weather_and_events import WeatherAndEvents
 
 NO_COMMAND = Command(nan, nan, nan, nan)
 """Stands for a controller that has fallen silent."""
+_new_tuple = tuple.__new__  # `Measurement._make` is slower by its check of the length
 
 
 class Plant:
     """A SimPy simulation of one journey, advanced one control cycle at a time. It can be copied."""
 
     def __init__(self, scenario: Scenario) -> None:
-        train, nominal = true_train(scenario), scenario.train
+        nominal = scenario.train
         self.scenario = scenario
         self._clock = clock = SimClock()
         self._physics = physics = Physics(clock, scenario)
@@ -37,18 +36,13 @@ class Plant:
         self._sensors = Sensors(clock, scenario, physics)
         self._ride = RideComfort(physics.motion.speed_mps)
 
-        catch_up = physics.catch_up
-        self._motor = DelayLine(clock, train.motor.delay_s, catch_up, physics.motor.request)
-        self._brake = DelayLine(clock, train.brake_delay_s, catch_up, physics.brake.request)
-        self._fuel_cell = DelayLine(
-            clock, train.fuel_cell.delay_s, catch_up, physics.fuel_cell.request
-        )
-        self._cooling = DelayLine(clock, train.cooling.delay_s, catch_up, physics.cooling.request)
         # Stop the train, and carry the auxiliaries without draining the battery.
         self._safe_command = Command(
             brake_force_n=nominal.brake_force_kn * KILO, fuel_cell_w=nominal.auxiliary_kw * KILO
         )
+        self._sent: Command | None = None
         clock.run_through(0)
+        self._sensors.read_each_cycle()
 
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update(state)
@@ -66,7 +60,8 @@ class Plant:
     def measure(self) -> Measurement:
         """The latest reading of every sensor."""
         physics, sensors, world = self._physics, self._sensors, self._world
-        return Measurement._make(
+        return _new_tuple(
+            Measurement,
             (
                 self._clock.now / TICKS_PER_S,
                 *sensors.readings,
@@ -85,15 +80,19 @@ class Plant:
 
     def step(self, command: Command) -> Measurement:
         """Send `command` to the actuators, and advance by `CYCLE_S`."""
-        if not all(map(isfinite, command)):
-            self._physics.log.note(Cause.SILENCE if command is NO_COMMAND else Cause.BAD_COMMAND)
-            command = self._safe_command
-        self._motor.send(command.motor_force_n)
-        self._brake.send(command.brake_force_n)
-        self._fuel_cell.send(command.fuel_cell_w)
-        self._cooling.send(command.heat_removal_w)
-        self._clock.run_through(self._clock.now + CYCLE_TICKS)
-        self._ride.record(self._physics.motion.speed_mps)
+        clock, physics = self._clock, self._physics
+        now = clock.now
+        if command is not self._sent:
+            if not all(map(isfinite, command)):
+                physics.log.note(Cause.SILENCE if command is NO_COMMAND else Cause.BAD_COMMAND)
+                command = self._safe_command
+            physics.commands.send(command, now)
+            self._sent = command
+        clock.run_through(now + CYCLE_TICKS)
+        physics.catch_up()
+        clock.run_through(now + CYCLE_TICKS)  # the last step may have reached a platform
+        self._sensors.read_each_cycle()
+        self._ride.record(physics.motion.speed_mps)
         return self.measure()
 
     def inject(self, event: Event) -> None:

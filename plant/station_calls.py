@@ -28,6 +28,7 @@ class StationCalls:
         self.calls: list[StationCall] = []
         self.completed = False
         self.failure: str | None = None
+        self.finished = False
         self._stops = scenario.stops
         self._leaving = False
         self._dwell_until_s: float | None = None
@@ -36,16 +37,12 @@ class StationCalls:
         clock.start(self._serve_stops)
 
     @property
-    def finished(self) -> bool:
-        return self.completed or self.failure is not None
-
-    @property
     def doors_open(self) -> bool:
         return self._physics.motion.held
 
     def fail(self, cause: str) -> None:
         if not self.finished:
-            self.failure = cause
+            self.failure, self.finished = cause, True
 
     def add_hold(self, hold: Hold) -> None:
         insort(self._holds, hold, key=lambda event: event.at_s)
@@ -69,7 +66,7 @@ class StationCalls:
             self.fail(f"ran more than {PLATFORM_M:g} m past the last stop, {stop.name}")
         else:
             motion.held = True
-            self.completed = self.failure is None
+            self.completed, self.finished = self.failure is None, True
 
     def _approach(self, stop: Stop) -> Process:
         """Wait until the train stands at the platform or has run past it, and record which."""

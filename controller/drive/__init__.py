@@ -2,6 +2,7 @@
 
 from math import inf
 
+from ...scenarios.nominal.plain import plain
 from ...scenarios.nominal.track import Track
 from ...signals import CYCLE_S, Briefing, Command
 from ..demand import Demand
@@ -16,7 +17,7 @@ from .brake_model import BrakeModel
 from .governor import Governor
 from .overspeed_supervisor import Supervisor
 from .passing_windows import Windows
-from .platform_stop import APPROACH_M, Stopping
+from .platform_stop import APPROACH_M, Stopping, is_final_approach
 
 # The motors are not asked to start with a signal at danger within this distance.
 _CLEAR_M = 2 * SHORT_OF_SIGNAL_M
@@ -29,7 +30,7 @@ class Drive:
     """Turns a demand into a command that keeps the speed limits, the stops and the battery."""
 
     def __init__(self, briefing: Briefing, track: Track, log: Log | None = None) -> None:
-        self._briefing, self._track, train = briefing, track, briefing.train
+        self._briefing, self._track, train = briefing, track, plain(briefing.train)
         self.stops_m = [stop.position_m for stop in briefing.stops]
         self.margins = Margins(briefing, track, Limits.at_start(briefing, 0.0))
         self._curves: BrakingCurves | None = None
@@ -45,6 +46,9 @@ class Drive:
         self._hold_n = _HOLD_WEIGHT_SHARE * train.weight_n
         self._shutting_s = -inf
         self._heeded: object = None
+        self._distance_m = 0.0
+        self.may_hold = False
+        """Whether the last command was the strategy's own, with the friction brake at rest."""
 
     @property
     def limits(self) -> Limits:
@@ -88,7 +92,28 @@ class Drive:
             allocation.fuel_cell_set_by or log.source,
             log.source if command.heat_removal_w == demand.heat_removal_w else SetBy.BATTERY_HEAT,
         )
+        self._distance_m = distance_m
+        self.may_hold = (
+            brake.is_steady
+            and (reading.doors_open or self._motor_by is self._brake_by is log.source)
+            and not (allocation.motor_is_cut or allocation.fuel_cell_set_by)
+        )
         return command
+
+    def battery_room_for_hold_w(self, now: Estimate, hold_s: float) -> float:
+        """The battery's power under which the last command may be held so long; else 0."""
+        reading = now.reading
+        if reading.doors_open:
+            left_s = self._shutting_s - reading.time_s - reading.command_delay_s
+            is_clear = left_s > hold_s + self.margins.release_s + self._briefing.train.motor.delay_s
+        else:
+            is_clear = (
+                self._curves is not None
+                and self._governor.stays_idle(now, self._curves, hold_s)
+                and not is_final_approach(self._distance_m - now.speed_mps * hold_s, now.speed_mps)
+                and not self._windows.has_one_shut(reading.time_s)
+            )
+        return self._allocation.free_battery_w if is_clear else 0.0
 
     def _standing(self, demand: Demand, now: Estimate) -> tuple[float, float]:
         """Open doors hold the train, so both forces are commanded to be right as they shut."""

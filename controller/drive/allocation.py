@@ -21,6 +21,7 @@ _LEAD_SHARE = 0.02
 # A command below a share of the motors' force is too small to tell.
 _LOST_SHARE, _BACK_SHARE, _TELLING_SHARE = 0.25, 0.6, 0.1
 _RESPONSES_TO_ARRIVE = 3.0
+_FREE_SHARE = 0.9
 
 
 class Allocation:
@@ -45,6 +46,8 @@ class Allocation:
         """Whether the last command's force was cut to the power that there is."""
         self.fuel_cell_set_by: SetBy | None = None
         """What overruled the demand on the fuel cell, if anything."""
+        self.free_battery_w = 0.0
+        """Within this power the battery is clear of every limit for a while; 0 if it is near one."""
 
     def regeneration_n(
         self, now: Estimate, speed_mps: float, ahead_s: float = 0.0, mean: bool = False
@@ -93,6 +96,8 @@ class Allocation:
         motor, speed_mps, reading = self._motor, now.speed_mps, now.reading
         discharge_w, recharge_w = self._room.discharge_w(now), self._room.recharge_w(now)
         braking_w = self._room.braking_w(now, recharge_w)
+        is_free = discharge_w == recharge_w == self._room.most_w
+        self.free_battery_w = _FREE_SHARE * discharge_w if is_free else 0.0
         # No limit of a strategy's may leave the auxiliaries without power.
         limit_w = max(demand.fuel_cell_limit_w, now.base_load_w - discharge_w)
         discharge_w = min(discharge_w, demand.most_discharge_w)

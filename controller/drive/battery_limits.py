@@ -19,12 +19,12 @@ class BatteryLimits:
     def __init__(self, train: Train) -> None:
         self._train, self._battery = train, train.battery
         battery = train.battery
-        self._most_w = BATTERY_POWER_SHARE * battery.power_kw * KILO
+        self.most_w = BATTERY_POWER_SHARE * battery.power_kw * KILO
         self._capacity_j = battery.capacity_kwh * KWH
         taper_s = max(_TAPER_S, 2 * (train.brake_delay_s + train.brake_lag_s))
         self._w_per_soc = self._capacity_j / taper_s
         self._kept_share, self._braking_w = 1 - CYCLE_S / taper_s, 0.0
-        loss_share = battery.resistance_ohm * self._most_w / battery.voltage_v**2
+        loss_share = battery.resistance_ohm * self.most_w / battery.voltage_v**2
         heat_share = loss_share if battery.heat == "circuit" else battery.throughput_heat_share
         self._k_per_j = heat_share / (battery.heat_capacity_kj_per_k * KILO)
 
@@ -32,11 +32,11 @@ class BatteryLimits:
         """A hot battery still gives what the train needs to move, if the fuel cell cannot."""
         left_w = (now.soc - self._battery.soc_min - SOC_INSIDE) * self._w_per_soc
         most_w = self._cool_w(now.battery_c)
-        if most_w < self._most_w:
+        if most_w < self.most_w:
             needed_w = least_battery_w(
                 self._train, now.base_load_w, now.reading.fuel_cell_available_w
             )
-            most_w = clip(needed_w, most_w, self._most_w)
+            most_w = clip(needed_w, most_w, self.most_w)
         return clip(left_w, 0.0, most_w)
 
     def recharge_w(self, now: Estimate, ahead_s: float = 0.0) -> float:
@@ -57,6 +57,6 @@ class BatteryLimits:
         return self._braking_w
 
     def _cool_w(self, battery_c: float) -> float:
-        return self._most_w * clip(
+        return self.most_w * clip(
             0.5 + (self._battery.max_c - battery_c) / (2 * TOO_HOT_K), 0.0, 1.0
         )

@@ -42,7 +42,7 @@ class BrakeModel:
         cycles = ceil((_FACTORS[-1] * train.brake_delay_s + _LONGEST_LINK_DELAY_S) / CYCLE_S) + 2
         self._commands = deque([0.0] * cycles, cycles)
         """The newest first."""
-        self._quiet_cycles = self._memory_cycles = cycles
+        self._same_cycles = self._memory_cycles = cycles
         self._trial = _Trial(train)
         self._gain = self._slowness = 1.0
         self.fit: BrakeFit | None = None
@@ -55,6 +55,13 @@ class BrakeModel:
     @property
     def full_n(self) -> float:
         return self._gain * self._rated_n
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether further cycles with the same command would change nothing."""
+        if self._same_cycles <= self._memory_cycles:
+            return False
+        return abs(self.force_n - self.coming_n[-1]) <= _NOTHING_SHARE * self._rated_n
 
     @property
     def impulse_ns(self) -> float:
@@ -106,14 +113,15 @@ class BrakeModel:
     def command_n(self, force_n: float) -> float:
         """The command that gives this force. Call it once in each cycle."""
         command_n = force_n / self._gain if force_n < self.full_n else self._rated_n
+        self._same_cycles = self._same_cycles + 1 if command_n == self._commands[0] else 1
         self._commands.appendleft(command_n)
-        self._quiet_cycles = 0 if command_n else self._quiet_cycles + 1
         return command_n
 
     def step(self, read_n: float | None, grip_n: float, link_delay_s: float) -> None:
         """Move on by a cycle. `read_n` is the mean force measured over it, if there is one."""
         if (
-            self._quiet_cycles > self._memory_cycles
+            self._same_cycles > self._memory_cycles
+            and not self._commands[0]
             and self.force_n <= _NOTHING_SHARE * self._rated_n
         ):
             self.force_n, self._is_off = 0.0, True

@@ -91,6 +91,7 @@ class Governor:
         self._allocation, self._brake = allocation, brake
         self._motor_n, self._motor_s = margins.train.motor.force_kn * KILO, margins.motor_s
         self._gradient = margins.track.equivalent_gradient
+        self._idle: tuple[Permitted, float] | None = None
 
     def forces_n(
         self, now: Estimate, curves: BrakingCurves, most_regeneration_n: float, to_the_mark: bool
@@ -101,8 +102,11 @@ class Governor:
         brake_s = max(brake.delay_s + brake.lag_s, motor_s)
         # A limit holds until the train is surely past its end.
         here = curves.at(now.position_m - now.position_doubt_m, to_the_mark)
-        if self._is_far_under(now, here, curves, 2 * (brake_s + brake.lag_s)):
+        within_s = 2 * (brake_s + brake.lag_s)
+        if self._is_far_under(now, here, curves, within_s):
+            self._idle = here, within_s
             return inf, 0.0
+        self._idle = None
         outlook = _Outlook(
             now, curves, here, to_the_mark, self._gradient, motor_s, brake_s, brake.force_n
         )
@@ -123,6 +127,12 @@ class Governor:
         motor_n, friction_n = min(motor_n, signs_motor_n), max(friction_n, signs_friction_n)
         # Regeneration that the strategy would spare still holds the curve until friction comes.
         return min(motor_n + soon_n, -most_regeneration_n if friction_n else total_n), friction_n
+
+    def stays_idle(self, now: Estimate, curves: BrakingCurves, hold_s: float) -> bool:
+        """Whether it had nothing to say in this cycle, nor will for this long."""
+        return self._idle is not None and self._is_far_under(
+            now, self._idle[0], curves, self._idle[1] + hold_s
+        )
 
     def _friction_barrier_n(self, outlook: _Outlook, motors: _Regeneration) -> tuple[float, float]:
         """The most force in all, and the friction that this leaves to be commanded."""

@@ -17,6 +17,10 @@ class Windows:
 
     def __init__(self, points: Sequence[PassingPoint]) -> None:
         self._gates = [(point.position_m, point.earliest_s) for point in points if point.earliest_s]
+        self._last_opens_s = max((opens_s for _, opens_s in self._gates), default=-inf)
+
+    def has_one_shut(self, time_s: float) -> bool:
+        return time_s < self._last_opens_s
 
     def most_acceleration(self, now: Estimate, stop_m: float) -> float:
         """The steady acceleration that reaches the next shut gate as it opens, if it is braking."""

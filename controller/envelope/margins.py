@@ -8,6 +8,7 @@ from math import inf, log
 from typing import NamedTuple, TypeVar
 
 from ...common.units import GRAVITY_MPS2, KILO, KMH, Floats
+from ...scenarios.nominal.plain import plain
 from ...scenarios.nominal.track import Restriction, Track
 from ...scenarios.nominal.train import Train
 from ...signals import CYCLE_S, Briefing
@@ -77,7 +78,7 @@ class Margins:
     def __init__(self, briefing: Briefing, track: Track, limits: Limits) -> None:
         """`track` is the line with no restriction."""
         self.briefing, self.limits = briefing, limits
-        self.train = train = briefing.train
+        self.train = train = plain(briefing.train)
         restricted = bool(limits.restrictions)
         self.track = Track(briefing.route, train, limits.restrictions) if restricted else track
         self.inertia_kg = train.inertia_kg + limits.mass_kg - train.mass_kg

@@ -4,6 +4,7 @@ from math import sqrt
 
 from ...common.units import KILO
 from ...scenarios.nominal.train import Train
+from ...signals import CYCLE_S
 from . import noise
 from .deadband import Deadband
 from .power_faults import PowerFaultDetector
@@ -36,9 +37,10 @@ class AuxiliaryLoad:
         else:
             if abs(link.auxiliary_w - self._mean_w) > _STEP * self._nominal_w * link.noise_factor:
                 self._samples = 0
+            cycles = round(step_s / CYCLE_S) or 1
             if self._samples < _MEMORY_SAMPLES:
-                self._samples += 1
-            self._mean_w += (link.auxiliary_w - self._mean_w) / self._samples
+                self._samples += cycles
+            self._mean_w += (link.auxiliary_w - self._mean_w) * cycles / self._samples
             self._drawn_w = self._mean_w
         self.base_w: float = self._mean_w + self._cooling_w
         """The auxiliaries, and what the chiller draws."""

@@ -1,8 +1,9 @@
 """Runs the screens, observers and fits in order, and gathers their answers."""
 
-from math import floor
+from math import floor, sqrt
 
 from ...common.units import GRAVITY_MPS2, KILO, Floats
+from ...scenarios.nominal.plain import plain
 from ...scenarios.nominal.track import Track
 from ...signals import CYCLE_S, Briefing, Measurement
 from ..log import Log
@@ -12,6 +13,7 @@ from .ambient import AmbientFilter
 from .auxiliary_load import AuxiliaryLoad
 from .estimate import Estimate
 from .force_faults import ForceFaultDetector
+from .lull import Bands, Lull
 from .mass_drag_ekf import MassDragEkf
 from .motion_observer import MotionObserver
 from .power_faults import PowerFaultDetector
@@ -27,6 +29,9 @@ _RANGING_NOISE_FACTOR = 4.0
 _PLATFORM_M = 12.0
 # A force that is rebuilt from power is a few percent out, which biases the speed by up to this.
 _REBUILT_FORCE_DOUBT_MPS = 0.08
+# A lull ends once the motors' force or power has moved by this share of its rating, or at a
+# residual of this many deviations. That is fewer than make a fault, so no fault passes unseen.
+_LULL_FORCE_SHARE, _LULL_POWER_SHARE, _LULL_DEVIATIONS = 0.05, 0.04, 4.5
 _FIRST_STATUS = Measurement._fields.index("next_stop")
 
 
@@ -34,7 +39,7 @@ class Estimator:
     """Motion and powers are followed in every cycle; stores and parameters once a second."""
 
     def __init__(self, briefing: Briefing, track: Track, first: Measurement, log: Log) -> None:
-        self._train = train = briefing.train
+        self._train = train = plain(briefing.train)
         self._stops, self._track = briefing.stops, track
         self._air = AmbientFilter(briefing, first, log)
         self._link = PowerFaultDetector(train, first, log)
@@ -81,6 +86,28 @@ class Estimator:
         now.reading = self._screened(reading)
         return now
 
+    @property
+    def next_second_s(self) -> float:
+        """The stores and parameters are estimated from the first reading after this time."""
+        return self._due_s
+
+    def lull(self, last: Measurement, most_battery_w: float) -> Lull | None:
+        """From the `last` reading on, if every fast sensor is sound and well known."""
+        motion, link, train = self._motion, self._link, self._train
+        if not (all(self._sound) and link.is_calm and motion.is_calm):
+            return None
+        noise_share = _LULL_DEVIATIONS * noise.RATING_SHARE * link.noise_factor
+        bands = Bands(
+            _LULL_DEVIATIONS * motion.odometer.deviation_m,
+            _LULL_DEVIATIONS * motion.tachometer.deviation_mps if motion.speed_mps else 0.0,
+            _LULL_FORCE_SHARE * train.motor.force_kn * KILO,
+            sqrt(2) * noise_share * train.brake_force_kn * KILO,
+            _LULL_POWER_SHARE * train.motor.power_kw * KILO,
+            _LULL_DEVIATIONS * link.deviation_w,
+            most_battery_w,
+        )
+        return Lull(self.estimate, last, motion.wheel.scale, bands)
+
     def predict(self, ahead_s: float) -> State:
         """The state a short while from now, if the present forces and powers hold."""
         now = self.estimate
@@ -122,16 +149,19 @@ class Estimator:
     def _follow_motion(self, reading: Measurement, step_s: float) -> None:
         now, motion, forces, dynamics = self.estimate, self._motion, self._forces, self._dynamics
         # Forces and powers are means over the last cycle, so the model is taken at its middle.
-        speed_mps = max(now.speed_mps + now.acceleration_mps2 * step_s / 2, 0.0)
+        speed_mps = motion.speed_mps + motion.acceleration_mps2 * step_s / 2
+        if speed_mps < 0:
+            speed_mps = 0.0
         self._link.screen(reading, forces.mapped_w(reading, speed_mps), step_s)
         last_brake_n = forces.brake_n
         forces.screen(reading, self._link, speed_mps, now.speed_doubt_mps, step_s)
         self._note_changes_of_trust(last_brake_n)
 
-        position_m, inertia_kg = now.position_m + speed_mps * step_s / 2, now.inertia_kg
+        position_m, inertia_kg = motion.position_m + speed_mps * step_s / 2, now.inertia_kg
         gradient = self._track.equivalent_gradient(position_m)
         drag_n = self._train.resistance_n(speed_mps)
-        drag_n += self._track.tunnel_ns2_per_m2(position_m) * speed_mps * speed_mps
+        if not self._track.is_open_and_straight:
+            drag_n += self._track.tunnel_ns2_per_m2(position_m) * speed_mps * speed_mps
         resistance_n = dynamics.drag_factor * drag_n + now.mass_kg * GRAVITY_MPS2 * gradient
         model_mps2 = (forces.motor_n - forces.brake_n - resistance_n) / inertia_kg
         if step_s:

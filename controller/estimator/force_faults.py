@@ -124,7 +124,7 @@ class ForceFaultDetector:
                     trust.reject(force_n, "it disagrees with the motor's power")
                     losses.retract()
                 else:
-                    losses.add(error_w + losses.factor * nominal_w, nominal_w, force_n)
+                    losses.add(error_w + losses.factor * nominal_w, nominal_w, force_n, step_s)
                     if speed_mps > _BRISK_MPS and abs(force_n) < _LIGHT_SHARE * rating_n:
                         losses.confirm()
             elif speed_mps > _BRISK_MPS:

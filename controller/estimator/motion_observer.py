@@ -53,13 +53,26 @@ class MotionObserver:
         self._agile_s = self._blind_s = self._reckoning_doubt_m = self._fault_doubt_mps = 0.0
         self._ranging_samples = _SETTLED_SAMPLES if known else 1
 
+    @property
+    def is_calm(self) -> bool:
+        """Whether both sensors are in use, and the model explains them."""
+        odometer = self.odometer
+        return (
+            self._agile_s <= 0
+            and self.read_speed_mps is not None
+            and odometer.trust.trusted
+            and self.tachometer.is_calm(odometer.deviation_m)
+        )
+
     def lag_mps(self, unmodelled_mps2: float) -> float:
         """How far this much more acceleration would leave the speed estimate behind.
 
         An unexplained retardation counts too, since it may end with the force that it came from.
         """
         on_speed, _ = _AGILE_GAINS if self._agile_s > 0 else _CALM_GAINS
-        return (unmodelled_mps2 + max(-self.unexplained_mps2, 0.0)) / on_speed
+        if self.unexplained_mps2 < 0:
+            unmodelled_mps2 -= self.unexplained_mps2
+        return unmodelled_mps2 / on_speed
 
     def step(self, reading: Measurement, model_mps2: float, agile: bool, step_s: float) -> None:
         """Advance under the modelled acceleration. `agile` says that a force is missing from it."""
@@ -89,9 +102,11 @@ class MotionObserver:
             )
 
         if self.read_speed_mps is not None:
-            self._follow_speed(self.read_speed_mps, agile, step_s)
+            # One reading after several cycles is no less noisy, so it counts for less than all.
+            weight_s = sqrt(CYCLE_S * step_s)
+            self._follow_speed(self.read_speed_mps, agile, step_s, weight_s)
             if error_m is not None:
-                self.position_m += min(_POSITION_GAIN * step_s, 1.0) * error_m
+                self.position_m += _POSITION_GAIN * weight_s * error_m
         elif error_m is not None:
             self._follow_position(error_m, reading.doors_open, step_s)
         if self.speed_mps > 0:
@@ -153,14 +168,16 @@ class MotionObserver:
             return -error_m
         return 0.0
 
-    def _follow_speed(self, read_mps: float, agile: bool, step_s: float) -> None:
+    def _follow_speed(self, read_mps: float, agile: bool, step_s: float, weight_s: float) -> None:
         error_mps = read_mps - self.speed_mps
         if agile or abs(error_mps) > _SURPRISE_DEVIATIONS * self.tachometer.deviation_mps:
             self._agile_s = _AGILE_S
         self._agile_s -= step_s
-        on_speed, on_acceleration = _AGILE_GAINS if self._agile_s > 0 else _CALM_GAINS
-        self.speed_mps += on_speed * CYCLE_S * error_mps
-        self.unexplained_mps2 += on_acceleration * CYCLE_S * error_mps
+        on_speed, on_acceleration = _CALM_GAINS
+        if self._agile_s > 0:
+            (on_speed, on_acceleration), weight_s = _AGILE_GAINS, CYCLE_S
+        self.speed_mps += on_speed * weight_s * error_mps
+        self.unexplained_mps2 += on_acceleration * weight_s * error_mps
         self._ranging_samples = _SETTLED_SAMPLES
 
     def _follow_position(self, error_m: float, held: bool, step_s: float) -> None:

@@ -2,6 +2,7 @@
 
 from math import sqrt
 
+from ...signals import CYCLE_S
 from .deadband import Deadband
 
 # All assumed.
@@ -25,12 +26,13 @@ class MotorLosses:
         self._bound()
         self._clear()
 
-    def add(self, loss_w: float, nominal_loss_w: float, force_n: float) -> None:
-        """Take a cycle whose readings are all trusted."""
-        self._samples += 1
-        self._loss_w += loss_w
-        self._nominal_w += nominal_loss_w
-        self._force_n += abs(force_n)
+    def add(self, loss_w: float, nominal_loss_w: float, force_n: float, step_s: float) -> None:
+        """Take the means of a step whose readings are all trusted."""
+        cycles = step_s / CYCLE_S
+        self._samples += cycles
+        self._loss_w += cycles * loss_w
+        self._nominal_w += cycles * nominal_loss_w
+        self._force_n += cycles * abs(force_n)
 
     def fit(self, noise_w: float, speed_doubt_mps: float) -> None:
         """Close a second. `noise_w` is the deviation of one cycle's loss."""
@@ -70,5 +72,4 @@ class MotorLosses:
         self.above: float = min(reach, _MOST - self.factor)
 
     def _clear(self) -> None:
-        self._samples = 0
-        self._loss_w = self._nominal_w = self._force_n = 0.0
+        self._samples = self._loss_w = self._nominal_w = self._force_n = 0.0

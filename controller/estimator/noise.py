@@ -34,6 +34,10 @@ class NoiseEstimate:
         self._samples = _PRIOR_SAMPLES
         self.deviation = self._measured = WORST_FACTOR * assumed
 
+    @property
+    def is_settled(self) -> bool:
+        return self._samples > _MEMORY_SAMPLES / 3
+
     def add(self, residual: float) -> None:
         if self._samples < _MEMORY_SAMPLES:
             self._samples += 1

@@ -51,7 +51,7 @@ class PowerFaultDetector:
         self._scatter = noise.NoiseEstimate(self._assumed_w)
         self._last = first
         self._settled_s = first.time_s + _SETTLING_S
-        self._last_imbalance_w = self._mean_imbalance_w = 0.0
+        self._last_imbalance_w = self._mean_imbalance_w = self._last_step_s = 0.0
         self._usual_cooling_w = 0.0
         self._guessed = False
         self._trial_soc: float | None = None
@@ -66,6 +66,25 @@ class PowerFaultDetector:
         """Whether the battery is so flat or so hot that it may give less than its rating."""
         self.may_be_shedding = False
         """Whether the auxiliaries may be getting less than they want."""
+
+    @property
+    def deviation_w(self) -> float:
+        """Of the imbalance."""
+        return self._scatter.deviation
+
+    @property
+    def is_calm(self) -> bool:
+        """Whether all five sensors are trusted, and give no cause for doubt."""
+        return (
+            self.balanced
+            and self._motor.trusted
+            and self._auxiliary.trusted
+            and self._cooling.trusted
+            and self._fuel_cell.trusted
+            and self._battery.trusted
+            and self._scatter.is_settled
+            and not self.battery_is_weak
+        )
 
     def screen(self, reading: Measurement, mapped_w: float, step_s: float) -> None:
         """`mapped_w` is the motor's power by its map."""
@@ -86,8 +105,10 @@ class PowerFaultDetector:
         self.balanced = abs(imbalance_w) < gate_w
         if self._motor.trusted and self._fuel_cell.trusted and self._battery.trusted:
             if self.balanced:
-                self._scatter.add((imbalance_w - self._last_imbalance_w) / 2**0.5)
-                self.noise_factor = self._scatter.deviation / self._assumed_w
+                # A longer step's readings may be means, which scatter less.
+                if step_s < 1.5 * CYCLE_S and self._last_step_s < 1.5 * CYCLE_S:
+                    self._scatter.add((imbalance_w - self._last_imbalance_w) / 2**0.5)
+                    self.noise_factor = self._scatter.deviation / self._assumed_w
                 self._watch_small_loads(reading, imbalance_w, gate_w, step_s)
             else:
                 self._blame(reading, imbalance_w, gate_w, mapped_w)
@@ -95,6 +116,7 @@ class PowerFaultDetector:
             self._review(reading, imbalance_w, gate_w, step_s)
         self._rebuild_supply(reading)
         self._last, self._last_imbalance_w = reading, imbalance_w if self.balanced else 0.0
+        self._last_step_s = step_s
 
     def arbitrate(self, reading: Measurement, step_s: float) -> None:
         """Test a guess between fuel cell and battery against the charge. Called once a second."""
@@ -197,7 +219,8 @@ class PowerFaultDetector:
         self, reading: Measurement, imbalance_w: float, gate_w: float, step_s: float
     ) -> None:
         gate_w *= _MEAN_GATE_SHARE
-        self._mean_imbalance_w += _MEAN_SHARE * (imbalance_w - self._mean_imbalance_w)
+        share = _MEAN_SHARE * step_s / CYCLE_S
+        self._mean_imbalance_w += share * (imbalance_w - self._mean_imbalance_w)
         mean_w, auxiliary, cooling = self._mean_imbalance_w, self._auxiliary, self._cooling
         if not cooling.trusted:
             rebuilt_w = self._usual_cooling_w - _MEAN_SHARE * imbalance_w
@@ -211,8 +234,8 @@ class PowerFaultDetector:
         elif abs(mean_w) < gate_w:
             change_w = self.auxiliary_w - self.usual_auxiliary_w
             if change_w > 0 or not self.may_be_shedding:
-                self.usual_auxiliary_w += _MEAN_SHARE / 4 * change_w
-            self._usual_cooling_w += _MEAN_SHARE / 4 * (self.cooling_w - self._usual_cooling_w)
+                self.usual_auxiliary_w += share / 4 * change_w
+            self._usual_cooling_w += share / 4 * (self.cooling_w - self._usual_cooling_w)
         elif _explains(self.map_error_w, mean_w):
             return
         elif (reading.auxiliary_w - self.usual_auxiliary_w) / mean_w > 0.6:

@@ -3,6 +3,7 @@
 from math import expm1, sqrt
 
 from ...common.units import HYDROGEN_J_PER_KG, KILO
+from ...scenarios.nominal.plain import plain
 from ...signals import Briefing, Measurement
 from ..log import Log
 from . import noise
@@ -57,7 +58,7 @@ class SocAndThermal:
     """Sums the powers of each cycle, and steps the gauges once a second."""
 
     def __init__(self, briefing: Briefing, first: Measurement, ambient_c: float, log: Log) -> None:
-        self._train = train = briefing.train
+        self._train = train = plain(briefing.train)
         usual_soc, warm_c = briefing.final_soc, train.fuel_cell.operating_c
         self.charge = ScalarKalmanFilter(_CHARGE, first.soc, usual_soc, usual_soc, log)
         hot_c = train.battery.max_c - _UNKNOWN_MARGIN_K

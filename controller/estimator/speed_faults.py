@@ -22,6 +22,7 @@ _SETTLING_SAMPLES = 10
 _MEAN_SHARE = 0.025
 _MEAN_GATE_PER_S = 0.5
 _DOUBT_GATE_PER_S = 0.7
+_CALM_SHARE = 0.8
 
 
 class SpeedFaultDetector:
@@ -44,6 +45,11 @@ class SpeedFaultDetector:
     def deviation_mps(self) -> float:
         return self._steps.deviation / sqrt(2)
 
+    def is_calm(self, position_deviation_m: float) -> bool:
+        """Whether its noise is known, and the position gives no cause to doubt it."""
+        gate_mps = _MEAN_GATE_PER_S * position_deviation_m
+        return self._steps.is_settled and abs(self.slip_mps) < _CALM_SHARE * gate_mps
+
     def screen(
         self, reading: Measurement, expected_mps: float, doubt_mps: float, step_s: float
     ) -> float | None:
@@ -58,10 +64,15 @@ class SpeedFaultDetector:
         if not trust.trusted:
             self._review(speed_mps, expected_mps, gate_mps + doubt_mps, step_s)
         elif live:
-            surprise = speed_mps - (last_mps + self._trend_mps if was_live else expected_mps)
-            self._trend_mps = self._trend_mps + _TREND_SHARE * surprise if was_live else 0.0
-            self._steps.add(surprise)
-            if abs(surprise) < gate_mps * (1 if step_s < 1.5 * CYCLE_S else step_s / CYCLE_S):
+            cycles = 1 if step_s < 1.5 * CYCLE_S else step_s / CYCLE_S
+            trend_mps = self._trend_mps
+            surprise = speed_mps - (last_mps + cycles * trend_mps if was_live else expected_mps)
+            # Each of several cycles would have taught the trend its share of the surprise.
+            share = _TREND_SHARE if cycles * _TREND_SHARE < 1 else 1 / cycles
+            self._trend_mps = trend_mps + share * surprise if was_live else 0.0
+            if cycles == 1:
+                self._steps.add(surprise)
+            if abs(surprise) < gate_mps * cycles:
                 return speed_mps
             trust.reject(speed_mps, f"it jumped by {surprise / KMH:+.1f} km/h")
         elif speed_mps == 0:

@@ -1,52 +1,43 @@
 """What the actuators share: a transport delay, a first-order lag, and giving way to a power cap."""
 
-from collections import deque
-from collections.abc import Callable
-from math import expm1, nan
+from collections.abc import Callable, Sequence
+from heapq import heappop, heappush
+from math import expm1, inf, nan
 
-from ..clock import Process, SimClock, ticks
+from ..clock import ticks
 
 # In newtons or watts. A lag that has come this close has arrived, so a released brake gives 0.
-_SETTLED = 1e-6
+_SETTLED = 1e-3
 
 
 class DelayLine:
-    """A process that hands each new command to an actuator, a fixed time after it was sent."""
+    """Hands each new command to its actuator, a fixed time after it was sent."""
 
-    __slots__ = ("_catch_up", "_clock", "_delay", "_deliver", "_in_transit", "_last")
+    __slots__ = ("_delays", "_in_transit", "_last", "_receivers", "due")
 
-    def __init__(
-        self,
-        clock: SimClock,
-        delay_s: float,
-        catch_up: Callable[[], None],
-        deliver: Callable[[float], None],
-    ) -> None:
-        self._clock = clock
-        self._delay = ticks(delay_s)
-        self._catch_up = catch_up
-        self._deliver = deliver
-        self._in_transit: deque[tuple[float, float]] = deque()
-        self._last = nan
-        clock.start(self._run)
+    def __init__(self, actuators: Sequence[tuple[float, Callable[[float], None]]]) -> None:
+        """Each actuator is its delay in seconds, and what takes its command."""
+        self._delays = [ticks(delay_s) for delay_s, _ in actuators]
+        self._receivers = [receiver for _, receiver in actuators]
+        self._last: Sequence[float] = [nan] * len(actuators)
+        self._in_transit: list[tuple[float, int, float]] = [(inf, 0, nan)]
+        self.due = inf
+        """When the next command arrives."""
 
-    def send(self, value: float) -> None:
-        if value == self._last:
-            return
-        # A controller's numpy scalar would otherwise spread through the state and slow every step.
-        self._last = value = float(value)
-        if not self._in_transit:
-            self._clock.wake(self)
-        self._in_transit.append((self._clock.now + self._delay, value))
+    def send(self, values: Sequence[float], now: float) -> None:
+        last, self._last = self._last, values
+        for index, value in enumerate(values):
+            if value != last[index]:
+                # A numpy scalar would otherwise spread through the state and slow every step.
+                heappush(self._in_transit, (now + self._delays[index], index, float(value)))
+        self.due = self._in_transit[0][0]
 
-    def _run(self) -> Process:
-        clock, in_transit = self._clock, self._in_transit
-        while True:
-            while in_transit:
-                yield clock.until(in_transit[0][0])
-                self._catch_up()
-                self._deliver(in_transit.popleft()[1])
-            yield clock.sleep(self)
+    def deliver(self, now: float) -> None:
+        in_transit = self._in_transit
+        while in_transit[0][0] <= now:
+            _, index, value = heappop(in_transit)
+            self._receivers[index](value)
+        self.due = in_transit[0][0]
 
 
 class Lag:
@@ -68,6 +59,10 @@ class Lag:
         closed = -expm1(-spans)
         self.value -= gap * closed
         return target + gap * closed / spans
+
+
+def within(value: float, low: float, high: float) -> float:
+    return low if value < low else high if value > high else value
 
 
 def output_for_power(power_w: float, output: float, power_of: Callable[[float], float]) -> float:

@@ -5,6 +5,7 @@ from math import exp, expm1, inf, sqrt
 from ...common.units import GAS_CONSTANT_J_PER_MOL_K, HOUR, KILO, ZERO_CELSIUS_K
 from ...scenarios.nominal import powertrain
 from ...scenarios.nominal.lookup_tables import interpolate
+from ...scenarios.nominal.plain import plain
 from ...signals import CYCLE_S
 from .protection import Cause
 
@@ -40,6 +41,8 @@ class Ageing:
 # Assumed: the power falls in a straight line to nothing between these margins above `max_c`.
 _DERATE_FROM_K = 2.0
 _DERATE_TO_K = 5.0
+# Ageing, and the power that no limit can touch, are worked out at this interval.
+_SLOW_S = 0.95
 
 
 class TrueBattery:
@@ -51,6 +54,7 @@ class TrueBattery:
         "_branch_memory",
         "_branch_ohm",
         "_charge_coulombs",
+        "_coulombs",
         "_current_a",
         "_heat_capacity_j_per_k",
         "_heat_factor",
@@ -58,10 +62,13 @@ class TrueBattery:
         "_nominal",
         "_open_circuit_v",
         "_series_ohm",
+        "_slow_s",
         "_source_ohm",
         "_source_v",
+        "_step_s",
         "ageing",
         "extra_heat_j",
+        "free_w",
         "loss_j",
         "max_temperature_c",
         "power_w",
@@ -73,7 +80,7 @@ class TrueBattery:
     def __init__(
         self, nominal: powertrain.Battery, soc: float, temperature_c: float, heat_factor: float
     ) -> None:
-        self._nominal = nominal
+        self._nominal = nominal = plain(nominal)
         self._charge_coulombs = nominal.charge_coulombs
         self._heat_capacity_j_per_k = nominal.heat_capacity_kj_per_k * KILO
         self._heat_factor = heat_factor
@@ -85,6 +92,9 @@ class TrueBattery:
         """At the terminals, positive when discharging. The DC link sets it."""
         self.loss_j = self.extra_heat_j = self.throughput_j = 0.0
         self.ageing = Ageing()
+        self.free_w = 0.0
+        """Under this magnitude, no `limit` can be reached before it is next worked out."""
+        self._coulombs = self._slow_s = self._step_s = 0.0
         self.respond(CYCLE_S)
 
     @property
@@ -98,9 +108,11 @@ class TrueBattery:
         nominal = self._nominal
         midpoint_soc = self.soc - self._current_a * step_s / (2 * self._charge_coulombs)
         resistance_ohm = nominal.resistance_at(self.temperature_c)
-        spans = step_s / nominal.polarisation_s
-        self._branch_decay = decay = -expm1(-spans)
-        self._branch_memory = memory = decay / spans
+        if step_s != self._step_s:
+            self._step_s, spans = step_s, step_s / nominal.polarisation_s
+            self._branch_decay = -expm1(-spans)
+            self._branch_memory = self._branch_decay / spans
+        memory = self._branch_memory
         self._branch_ohm = branch_ohm = nominal.polarisation_share * resistance_ohm
         self._series_ohm = resistance_ohm - branch_ohm
         self._open_circuit_v = nominal.open_circuit_v(midpoint_soc)
@@ -152,8 +164,10 @@ class TrueBattery:
         heat_w = nominal.throughput_heat_share * abs(power_w) if by_throughput else loss_w
         heat_w *= self._heat_factor
         self.extra_heat_j += (heat_w - loss_w) * step_s
-        c_rate = abs(current_a) * HOUR / self._charge_coulombs
-        self.ageing.advance(c_rate, self.temperature_c, step_s)
+        self._coulombs += abs(current_a) * step_s
+        self._slow_s += step_s
+        if self._slow_s > _SLOW_S:
+            self._each_second()
 
         # The trapezoidal rule, solved for the new temperature.
         leakage = nominal.leakage_w_per_k
@@ -161,3 +175,19 @@ class TrueBattery:
         self.temperature_c += net_w / (self._heat_capacity_j_per_k / step_s + leakage / 2)
         if self.temperature_c > self.max_temperature_c:
             self.max_temperature_c = self.temperature_c
+
+    def _each_second(self) -> None:
+        nominal, span_s = self._nominal, self._slow_s
+        c_rate = self._coulombs / span_s * HOUR / self._charge_coulombs
+        self.ageing.advance(c_rate, self.temperature_c, span_s)
+        self._coulombs = self._slow_s = 0.0
+        # Within half the matched load's power, the current is at most twice that at no loss.
+        most_w, volts = nominal.power_kw * KILO, self._open_circuit_v
+        soc_reach = 4 * most_w / volts / self._charge_coulombs
+        heat_reach_k = 4 * self._heat_factor * most_w / self._heat_capacity_j_per_k
+        is_free = (
+            nominal.soc_min + soc_reach < self.soc < nominal.soc_max - soc_reach
+            and self.temperature_c + heat_reach_k < nominal.max_c + _DERATE_FROM_K
+            and 8 * (self._series_ohm + self._branch_ohm) * most_w < volts * volts
+        )
+        self.free_w = most_w * is_free

@@ -2,7 +2,7 @@
 
 from ...common.units import KILO
 from ...scenarios.nominal.train import Train
-from .actuators import Lag
+from .actuators import Lag, within
 
 
 class Brake:
@@ -29,13 +29,13 @@ class Brake:
         self._grip_n = grip_n
 
     def request(self, force_n: float) -> None:
-        self._demand_n = min(self._gain * max(force_n, 0.0), self.full_n)
+        self._demand_n = within(self._gain * force_n, 0.0, self.full_n)
 
     def respond(self, motor_force_n: float, emergency: bool, step_s: float) -> None:
         """Set the force of the coming step."""
+        if not (self._demand_n or self._lag.value or emergency):
+            self.force_n = 0.0
+            return
         force_n = self._lag.follow(self.full_n if emergency else self._demand_n, step_s)
         grip_n = self._grip_n + motor_force_n if motor_force_n < 0 else self._grip_n
         self.force_n = force_n if force_n < grip_n else grip_n
-
-    def advance(self, distance_m: float) -> None:
-        self.work_j += self.force_n * distance_m

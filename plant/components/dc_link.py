@@ -22,6 +22,7 @@ class DcLink:
         "_motor",
         "auxiliary_j",
         "auxiliary_w",
+        "cooling_j",
     )
 
     def __init__(
@@ -39,12 +40,15 @@ class DcLink:
         self._battery = battery
         self._log = log
         self._full_auxiliary_w = self.auxiliary_w = auxiliary_w
-        self.auxiliary_j = 0.0
+        self.auxiliary_j = self.cooling_j = 0.0
 
     def balance(self, step_s: float) -> None:
         """Set the battery's power for the coming step."""
         self.auxiliary_w = self._full_auxiliary_w
         wanted_w = self._unmet_w()
+        if -self._battery.free_w < wanted_w < self._battery.free_w:
+            self._battery.power_w = wanted_w
+            return
         limit_w, cause = self._battery.limit(wanted_w > 0)
         excess_w = abs(wanted_w) - limit_w
         if excess_w > 0:
@@ -59,6 +63,7 @@ class DcLink:
 
     def advance(self, step_s: float) -> None:
         self.auxiliary_j += self.auxiliary_w * step_s
+        self.cooling_j += self._cooling.power_w * step_s
 
     def _unmet_w(self) -> float:
         load_w = self._motor.power_w + self.auxiliary_w + self._cooling.power_w

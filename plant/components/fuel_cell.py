@@ -4,6 +4,7 @@ from math import copysign
 
 from ...common.units import HYDROGEN_J_PER_KG, KILO
 from ...scenarios.nominal import powertrain
+from .actuators import within
 
 # All assumed.
 _EFFICIENCY_DROP = 0.1  # at `_EFFICIENCY_SPAN_K` from the operating temperature, either way
@@ -18,6 +19,7 @@ class TrueFuelCell:
 
     __slots__ = (
         "_allowed_w",
+        "_curve_w",
         "_demand_w",
         "_heat_capacity_j_per_k",
         "_hydrogen_w",
@@ -32,6 +34,7 @@ class TrueFuelCell:
         "_thermostat_span_k",
         "_tripped",
         "_warm_hydrogen_w",
+        "_warm_w",
         "cycling_w",
         "derated_s",
         "hydrogen_j",
@@ -58,6 +61,8 @@ class TrueFuelCell:
         self._allowed_w = self._max_w
         self._tripped = False
         self._hydrogen_w = self.power_w = 0.0
+        self._curve_w = self._warm_w = 0.0
+        """The point of the efficiency curve that was last read."""
         self.stack_c = self.max_stack_c = stack_c
         self.tank_kg = tank_kg
         self.hydrogen_j = self.loss_j = 0.0
@@ -79,14 +84,16 @@ class TrueFuelCell:
         self._tripped = tripped
 
     def request(self, power_w: float) -> None:
-        self._demand_w = min(max(power_w, self._min_w), self._max_w)
+        self._demand_w = within(power_w, self._min_w, self._max_w)
 
     def respond(self, step_s: float) -> None:
         """Set the power of the coming step: the mean of the ramp towards the demand."""
         most_w = self._hot_limit_w() if self.stack_c > self._max_c else self._allowed_w
         target_w = self._demand_w if self._demand_w < most_w else most_w
         gap_w, reach_w = target_w - self._level_w, self._ramp_w_per_s * step_s
-        if -reach_w <= gap_w <= reach_w:
+        if not gap_w:
+            self._give(target_w, step_s)
+        elif -reach_w <= gap_w <= reach_w:
             self._level_w = target_w
             self._give(target_w - gap_w * abs(gap_w) / (2 * reach_w), step_s)
         else:
@@ -118,8 +125,12 @@ class TrueFuelCell:
 
     def _give(self, power_w: float, step_s: float) -> None:
         offset = (self.stack_c - self._operating_c) / _EFFICIENCY_SPAN_K
-        factor = max(1 - _EFFICIENCY_DROP * offset * offset, _LEAST_EFFICIENCY_FACTOR)
-        hydrogen_w = self._warm_hydrogen_w(power_w) / factor
+        factor = 1 - _EFFICIENCY_DROP * offset * offset
+        if factor < _LEAST_EFFICIENCY_FACTOR:
+            factor = _LEAST_EFFICIENCY_FACTOR
+        if power_w != self._curve_w:
+            self._curve_w, self._warm_w = power_w, self._warm_hydrogen_w(power_w)
+        hydrogen_w = self._warm_w / factor
         left_w = self.tank_kg * HYDROGEN_J_PER_KG / step_s
         if hydrogen_w > left_w:
             power_w *= left_w / hydrogen_w

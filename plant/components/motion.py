@@ -86,7 +86,9 @@ class TrueMotion:
             return 0.0
         speed = self.speed_mps
         midpoint_m = self.position_m + midpoint_mps * step_s / 2
-        resistance_n = self._still_air_n(midpoint_mps) + self._line_n(midpoint_m, midpoint_mps)
+        resistance_n = self._still_air_n(midpoint_mps)
+        if not self._track.is_open_and_straight:
+            resistance_n += self._line_n(midpoint_m, midpoint_mps)
         if self.headwind_mps:
             resistance_n += self._wind_n(midpoint_mps)
         gradient = self._track.gradient(midpoint_m)

@@ -83,7 +83,7 @@ class EmergencyBrake:
         if self._to_a_stand:
             self._log.note(Cause.SIGNAL)
             self._to_a_stand = speed_mps > 0
-        limit_mps = lineside.track.limit_mps(self._motion.position_m)
+        limit_mps = lineside.track.limit_mps(self._motion.position_m) if speed_mps else inf
         self._overspeed = speed_mps >= limit_mps and self._judge(speed_mps, limit_mps)
         self.tripped = self._overspeed or self._to_a_stand
 

@@ -251,5 +251,6 @@ class Cooling(Section):
     def cop_at(self, heat_w: float, ambient_c: float) -> float:
         """Assumed: 1.5% better for each kelvin of cooler air, and up to 10% better at part load."""
         load = heat_w / (self.max_kw * KILO) if self.max_kw else 0.0
-        air = min(max(1 + 0.015 * (_COOLING_RATED_C - ambient_c), 0.4), 1.5)
+        air = 1 + 0.015 * (_COOLING_RATED_C - ambient_c)
+        air = 0.4 if air < 0.4 else 1.5 if air > 1.5 else air
         return self.cop * air * (1.1 - 0.1 * load)

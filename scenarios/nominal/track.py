@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import pairwise
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,8 @@ class Profile:
         # Lists, because the plant and the tracker look up one position at a time.
         self._position_list: list[float] = self._positions.tolist()
         self._value_list: list[float] = self._values.tolist()
+        self._piece = (inf, inf, 0.0, 0.0)
+        """Where `mean_slope` was last read: from, to, its value at the first, and its rise."""
 
     @property
     def bends_m(self) -> Floats:
@@ -43,9 +46,23 @@ class Profile:
 
     def mean_slope(self, position_m: float) -> float:
         """Under the whole train."""
-        if self._train_m == 0:
-            return float(self._slopes[bisect_right(self._position_list, position_m) - 1])
-        return (self.at(position_m) - self.at(position_m - self._train_m)) / self._train_m
+        from_m, to_m, slope, rise = self._piece
+        if not from_m <= position_m < to_m:
+            from_m, to_m, slope, rise = self._piece = self._piece_at(position_m)
+        return slope + rise * (position_m - from_m)
+
+    def _piece_at(self, position_m: float) -> tuple[float, float, float, float]:
+        """The mean slope is linear until the front or the rear passes a bend."""
+        bends, train_m = self._position_list, self._train_m
+        front = bisect_right(bends, position_m, 1, len(bends) - 1)
+        rear = bisect_right(bends, position_m - train_m, 1, len(bends) - 1)
+        from_m = max(bends[front - 1], bends[rear - 1] + train_m)
+        to_m = min(bends[front], bends[rear] + train_m)
+        ahead, behind = float(self._slopes[front - 1]), float(self._slopes[rear - 1])
+        if front == rear:
+            return from_m, to_m, ahead, 0.0
+        slope = (self.at(from_m) - self.at(from_m - train_m)) / train_m
+        return from_m, to_m, slope, (ahead - behind) / train_m
 
     def mean(self, positions_m: Floats) -> Floats:
         """Under the whole train. Its slope is `mean_slope`."""
@@ -54,7 +71,7 @@ class Profile:
         return (self._area(positions_m) - self._area(positions_m - self._train_m)) / self._train_m
 
     def _area(self, positions_m: Floats) -> Floats:
-        i = np.searchsorted(self._positions, positions_m, side="right") - 1
+        i = self._positions.searchsorted(positions_m, "right") - 1
         run = positions_m - self._positions[i]
         area: Floats = self._areas[i] + run * (self._values[i] + self._slopes[i] * run / 2)
         return area
@@ -90,6 +107,7 @@ class Track:
             (x.from_m, x.to_m, train.tunnel_ns2_per_m2(x.cross_section_m2)) for x in route.tunnels
         ]
         self._tunnels = _built_up(drags, route, train)
+        self.is_open_and_straight = not (self._curves or self._tunnels)
         self.limit_starts_m, self.limits_mps = _limits_for_whole_train(route, train)
         for restriction in restrictions:
             self._restrict(restriction)
@@ -117,7 +135,8 @@ class Track:
 
     def equivalent_gradient(self, position_m: float) -> float:
         """The gradient that would resist as the true one and the curves do together."""
-        return self._terrain.mean_slope(position_m) + self.curve_resistance(position_m)
+        gradient = self._terrain.mean_slope(position_m)
+        return gradient + self._curves.mean_slope(position_m) if self._curves else gradient
 
     def equivalent_height_m(self, positions_m: Floats) -> Floats:
         """That of which `equivalent_gradient` is the slope."""

@@ -1,0 +1,75 @@
+"""A few cycles in which the readings are only checked, and then estimated from as one."""
+
+from typing import NamedTuple
+
+from ...signals import CYCLE_S, Measurement
+from .estimate import Estimate
+
+_FIRST_STATUS = Measurement._fields.index("next_stop")
+_FIRST_MEAN, _FIRST_GAUGE = map(Measurement._fields.index, ("motor_force_n", "soc"))
+_LEAST_STEP_S, _GREATEST_STEP_S = 0.5 * CYCLE_S, 1.5 * CYCLE_S
+
+
+class Bands(NamedTuple):
+    """How far a reading may lie from what the last estimate leads one to expect."""
+
+    position_m: float
+    speed_mps: float
+    motor_n: float
+    brake_n: float
+    motor_w: float
+    imbalance_w: float
+    battery_w: float
+    """From 0."""
+
+
+class Lull:
+    """Takes readings for as long as they hold no news, and moves the estimate along meanwhile."""
+
+    __slots__ = ("_bands", "_first", "_now", "_start", "_status", "readings")
+
+    def __init__(self, now: Estimate, last: Measurement, scale: float, bands: Bands) -> None:
+        """`scale` is the odometer's."""
+        self._now, self._first, self._bands = now, last, bands
+        self._status = last[_FIRST_STATUS:]
+        # The odometer reads the run since the last balise to scale.
+        offset_m = last.balise_m * (1 - scale)
+        self._start = last.time_s, now.position_m, now.speed_mps, now.acceleration_mps2, scale, offset_m
+        self.readings: list[Measurement] = []
+
+    def takes(self, reading: Measurement) -> bool:
+        """A reading that repeats is news too, since its sensor may be stuck."""
+        time_s, read_m, read_mps, motor_n, brake_n, motor_w, aux_w, cooling_w, cell_w, battery_w = (
+            reading[:_FIRST_GAUGE]
+        )
+        start_s, start_m, start_mps, acceleration_mps2, scale, offset_m = self._start
+        band_m, band_mps, motor_band_n, brake_band_n, band_w, gate_w, most_w = self._bands
+        first = self._first
+        last = self.readings[-1] if self.readings else first
+        speed_mps = start_mps + acceleration_mps2 * (time_s - start_s)
+        position_m = start_m + (start_mps + speed_mps) / 2 * (time_s - start_s)
+        if (
+            _LEAST_STEP_S < time_s - last.time_s < _GREATEST_STEP_S
+            and abs(read_m - offset_m - position_m * scale) < band_m
+            and abs(read_mps - speed_mps * scale) <= band_mps
+            and abs(motor_n - first.motor_force_n) < motor_band_n
+            and abs(brake_n - first.brake_force_n) <= brake_band_n
+            and abs(motor_w - first.motor_w) < band_w
+            and abs(motor_w + aux_w + cooling_w - cell_w - battery_w) < gate_w
+            and abs(battery_w) < most_w
+            and read_m != last.position_m
+            and (read_mps != last.speed_mps or not read_mps)
+            and (cooling_w != last.cooling_w or not reading.cooling_available_w)
+            and reading[_FIRST_STATUS:] == self._status
+        ):
+            self.readings.append(reading)
+            self._now.position_m, self._now.speed_mps = position_m, speed_mps
+            return True
+        return False
+
+    def as_one(self) -> Measurement:
+        """The last reading, with the means of the forces and powers."""
+        count, last = len(self.readings), self.readings[-1]
+        columns = list(zip(*self.readings, strict=True))[_FIRST_MEAN:_FIRST_GAUGE]
+        means = [sum(column) / count for column in columns]
+        return Measurement._make((*last[:_FIRST_MEAN], *means, *last[_FIRST_GAUGE:]))
