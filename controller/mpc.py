@@ -126,7 +126,9 @@ class Mpc(Onboard):
                 return  # the stopping controller has the train; plan again from the platform
         elif state.next_stop == len(stops_m) - 1:
             return
-        self._due_s = time_s + self.briefing.settings.period_s
+        period_s = self.briefing.settings.period_s
+        # On a whole second, the gauges have just been read.
+        self._due_s = (time_s if period_s % 1 else (time_s + SAME_TIME_S) // 1) + period_s
         self._delays.observe(now)
         if now.reading.solver_available:
             self._asked = self._query(state, now)

@@ -13,6 +13,14 @@ Values = float | Floats
 """One number for the whole horizon, or one for each stage."""
 
 
+def least(values: Values) -> float:
+    return float(values.min()) if isinstance(values, np.ndarray) else values
+
+
+def most(values: Values) -> float:
+    return float(values.max()) if isinstance(values, np.ndarray) else values
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class State:
     """The point from which a plan starts."""

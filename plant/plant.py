@@ -75,7 +75,7 @@ class Plant:
                 physics.lineside.restrictions,
                 world.solver_available,
                 0.0,
-            )
+            ),
         )
 
     def step(self, command: Command) -> Measurement:

@@ -114,7 +114,9 @@ def _fitted(train: Train) -> list[Sensor]:
         transducer("brake_force_n", train.brake_force_kn, "physics.brake.force_n"),
         transducer("motor_w", train.motor.power_kw, "physics.motor.power_w"),
         transducer("auxiliary_w", train.auxiliary_kw, "physics.link.auxiliary_w"),
-        transducer("cooling_w", train.cooling.max_kw / train.cooling.cop, "physics.cooling.power_w"),
+        transducer(
+            "cooling_w", train.cooling.max_kw / train.cooling.cop, "physics.cooling.power_w"
+        ),
         transducer("fuel_cell_w", train.fuel_cell.max_kw, "physics.fuel_cell.power_w"),
         transducer("battery_w", train.battery.power_kw, "physics.battery.power_w"),
         Sensor("soc", 1.0, 0.0005, "physics.battery.soc"),

@@ -14,7 +14,8 @@ class _ScaledMotor(Motor):
     loss_factor: float
 
     def efficiency_at(self, force_n: float, speed_mps: float, loss_factor: float = 1.0) -> float:
-        return super().efficiency_at(force_n, speed_mps, loss_factor * self.loss_factor)
+        # Not `super()`, which a `plain` copy could not call.
+        return Motor.efficiency_at(self, force_n, speed_mps, loss_factor * self.loss_factor)
 
 
 def true_train(scenario: Scenario) -> Train:

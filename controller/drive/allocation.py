@@ -2,6 +2,7 @@
 
 from math import inf
 
+from ...common.scalars import clip
 from ...common.units import GRAVITY_MPS2, KILO
 from ...scenarios.nominal.train import Train
 from ...signals import CYCLE_S, Command
@@ -9,7 +10,7 @@ from ..demand import Demand
 from ..envelope.margins import NOTICING_S, TOO_HOT_K, motor_response_s
 from ..estimator import Estimate
 from ..layers import SetBy
-from .battery_limits import BatteryLimits, clip
+from .battery_limits import BatteryLimits
 
 ALL_OUT_N = -inf
 """As a force of the motors: all the braking that they have."""

@@ -1,5 +1,6 @@
 """How much power the battery may give and take, so near its limits of charge and temperature."""
 
+from ...common.scalars import clip
 from ...common.units import KILO, KWH
 from ...scenarios.nominal.train import Train
 from ...signals import CYCLE_S
@@ -9,10 +10,6 @@ from ..estimator import Estimate
 # Near a limit of charge the power is the energy that is left over this time, or over twice the
 # brake's response if that is longer, so that friction can follow the fall of regeneration.
 _TAPER_S = 3.0
-
-
-def clip(value: float, low: float, high: float) -> float:
-    return low if value < low else high if value > high else value
 
 
 class BatteryLimits:

@@ -6,7 +6,7 @@ from math import ceil, exp, expm1
 
 import numpy as np
 
-from ...common.units import KILO
+from ...common.units import KILO, Floats
 from ...scenarios.nominal.train import Train
 from ...signals import CYCLE_S
 from ..envelope.limits import BrakeFit
@@ -26,7 +26,7 @@ _USEFUL_LAGS = 0.35
 _SURE_GRIP_SHARE = 0.5
 _GREATEST_BOOST = 3.0
 _LONGEST_LINK_DELAY_S = 2.0
-_NOTHING_SHARE = 1e-4
+_NOTHING_SHARE, _SAME_SHARE = 1e-4, 0.01
 
 
 def _decay(lag_s: float) -> float:
@@ -43,7 +43,7 @@ class BrakeModel:
         self._commands = deque([0.0] * cycles, cycles)
         """The newest first."""
         self._same_cycles = self._memory_cycles = cycles
-        self._trial = _Trial(train)
+        self._trial = _Trial(train, cycles)
         self._gain = self._slowness = 1.0
         self.fit: BrakeFit | None = None
         """None until the brake has been applied firmly enough to be measured."""
@@ -61,7 +61,7 @@ class BrakeModel:
         """Whether further cycles with the same command would change nothing."""
         if self._same_cycles <= self._memory_cycles:
             return False
-        return abs(self.force_n - self.coming_n[-1]) <= _NOTHING_SHARE * self._rated_n
+        return self._is_off or abs(self.force_n - self.coming_n[-1]) < _SAME_SHARE * self.force_n
 
     @property
     def impulse_ns(self) -> float:
@@ -113,7 +113,8 @@ class BrakeModel:
     def command_n(self, force_n: float) -> float:
         """The command that gives this force. Call it once in each cycle."""
         command_n = force_n / self._gain if force_n < self.full_n else self._rated_n
-        self._same_cycles = self._same_cycles + 1 if command_n == self._commands[0] else 1
+        is_same = abs(command_n - self._commands[0]) <= _SAME_SHARE * command_n
+        self._same_cycles = self._same_cycles + 1 if is_same else 1
         self._commands.appendleft(command_n)
         return command_n
 
@@ -146,31 +147,39 @@ class BrakeModel:
 class _Trial:
     """Least squares for the gain, in a bank of models that differ in their response."""
 
-    def __init__(self, train: Train) -> None:
-        self._delays_s = _FACTORS * train.brake_delay_s
+    def __init__(self, train: Train, cycles: int) -> None:
+        """`cycles` is the number of commands that are remembered."""
+        self._delays = _FACTORS * train.brake_delay_s / CYCLE_S
+        self._ages = np.arange(float(cycles))
+        self._rated_n = train.brake_force_kn * KILO
         self._decays = np.array([_decay(lag_s) for lag_s in _FACTORS * train.brake_lag_s])
-        self._telling_n = _TELLING_SHARE * train.brake_force_kn * KILO
+        self._telling_n = _TELLING_SHARE * self._rated_n
         self._forces = np.zeros(len(_FACTORS))
         self._sums = np.zeros((3, len(_FACTORS)))
         """Of model², model × reading and reading²."""
-        self._batch = np.zeros_like(self._sums)
-        self._cycles, self._peak_n = 0, 0.0
+        self._batch: list[tuple[Floats, float]] = []
+        """Twice the models' mean forces over each cycle, and the reading."""
+        self._peak_n = 0.0
 
     def step(
         self, commands: deque[float], read_n: float | None, grip_n: float, link_delay_s: float
     ) -> tuple[BrakeFit, float] | None:
         """A new fit, if there is one, and the force now by it."""
-        cycles = np.arange(len(commands))
-        targets = np.interp((self._delays_s + link_delay_s) / CYCLE_S, cycles, commands)
+        delays = self._delays + link_delay_s / CYCLE_S if link_delay_s else self._delays
+        targets = np.interp(delays, self._ages, np.fromiter(commands, float))
         before, self._forces = self._forces, targets + self._decays * (self._forces - targets)
-        if read_n is None or self._forces.max() > _SURE_GRIP_SHARE * grip_n:
+        sure_n = _SURE_GRIP_SHARE * grip_n
+        if read_n is None or (self._rated_n > sure_n and self._forces.max() > sure_n):
             return None
-        means = (before + self._forces) / 2
-        self._batch += (means * means, means * read_n, np.full_like(means, read_n * read_n))
-        self._cycles, self._peak_n = self._cycles + 1, max(self._peak_n, read_n)
-        if self._cycles % _BATCH_CYCLES:
+        self._batch.append((before + self._forces, read_n))
+        if len(self._batch) < _BATCH_CYCLES:
             return None
-        sums, self._batch = self._sums + self._batch, np.zeros_like(self._batch)
+        doubled, readings = map(np.array, zip(*self._batch, strict=True))
+        self._batch, self._peak_n = [], max(self._peak_n, readings.max())
+        sums = self._sums.copy()
+        sums[0] += (doubled * doubled).sum(axis=0) / 4
+        sums[1] += readings @ doubled / 2
+        sums[2] += readings @ readings
         if self._peak_n < self._telling_n:
             self._sums = sums
             return None
@@ -178,7 +187,7 @@ class _Trial:
         residuals = np.where(
             (gains > _GAINS[0]) & (gains < _GAINS[1]), sums[2] - gains * sums[1], np.inf
         )
-        best = int(np.argmin(residuals))
+        best = int(residuals.argmin())
         if residuals[best] > _MOST_RESIDUAL**2 * sums[2, best]:
             return None
         self._sums = sums

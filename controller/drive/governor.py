@@ -4,6 +4,7 @@ from collections.abc import Callable
 from math import inf
 from typing import NamedTuple
 
+from ...common.scalars import clip
 from ...common.units import GRAVITY_MPS2, KILO
 from ...signals import CYCLE_S
 from ..envelope.braking_curves import BrakingCurves, Permitted
@@ -11,7 +12,6 @@ from ..envelope.margins import UNTRIED_SLOWNESS, Margins
 from ..estimator import Estimate
 from ..estimator.estimator import GUST_MPS2
 from .allocation import Allocation
-from .battery_limits import clip
 from .brake_model import BrakeModel
 
 # Each loop's gain is this multiple of one over its response time, up to the greatest.

@@ -1,10 +1,10 @@
 """The position controller for the last metres to the platform."""
 
 from collections.abc import Callable
+from functools import cache
 from math import exp, inf, sqrt
 
-from scipy.optimize import brentq
-
+from ...common.scalars import root_between
 from ...common.units import KMH
 from ...signals import CYCLE_S
 from ..envelope.margins import Margins
@@ -23,6 +23,7 @@ _APPLIED_SHARE = 0.95
 _SHORT_M, _FAR_SHORT_M = 0.1, 1.0
 # The train comes to rest braking at least this hard, so that it cannot creep on.
 _FINAL_MPS2, _CREEP_MPS = 0.3, 0.4
+_STOP_TOLERANCE = 5e-4  # of the distance that is left
 _STEPS_PER_RESPONSE, _MOST_STEPS = 12, 600
 
 
@@ -68,7 +69,7 @@ class Stopping:
         lead_s = brake.delay_s + 3 * brake.lag_s + _APPROACH_S / 2
         if self._friction_n is None and distance_m > now.speed_mps * lead_s / 2 + _SHORT_M:
             return None
-        overrun_m = self._overrun(now, distance_m, grip_n)
+        overrun_m = cache(self._overrun(now, distance_m, grip_n))
         if self._friction_n is None:
             service_n = _APPLIED_SHARE * inertia_kg * service_mps2 - now.resistance_n
             service_n = min(max(service_n, 0.0), brake.full_n)
@@ -88,7 +89,11 @@ class Stopping:
         elif released_m <= 0:
             friction_n = 0.0
         else:
-            friction_n = float(brentq(overrun_m, 0.0, brake.full_n, xtol=brake.full_n / 500))
+            # The last cycle's force is nearly right, and so makes a close end of the bracket.
+            last = self._friction_n, overrun_m(self._friction_n)
+            other_n = brake.full_n if last[1] > 0 else 0.0
+            tolerance_m = _STOP_TOLERANCE * distance_m
+            friction_n = root_between(overrun_m, (other_n, overrun_m(other_n)), last, tolerance_m)
         if now.speed_mps < _CREEP_MPS:
             friction_n = max(friction_n, final_n)
         self._friction_n = friction_n
@@ -119,7 +124,7 @@ class Stopping:
         unused = per_kg * now.reading.motor_force_n + present * now.speed_mps / unfaded_mps
         motor_steps = (self._motor_s + now.reading.command_delay_s) / step_s
         resistance = per_kg * now.resistance_n
-        firmest = max(self._firmest_mps2 - resistance, 0.0)
+        strongest = min(greatest, max(self._firmest_mps2 - resistance, 0.0))
         gripping, far_m = resistance + per_kg * grip_n, 2 * distance_m + 5.0
 
         def overrun_m(friction_n: float) -> float:
@@ -129,10 +134,12 @@ class Stopping:
                 target = coming[step] if step < len(coming) else per_kg * friction_n
                 before, friction = friction, target + decay * (friction - target)
                 others = resistance + (before + friction) / 2
-                midway = max(speed - slowing * step_s / 2, speed / 2)
-                fades = midway < fade_mps
-                motor = greatest * midway / fade_mps if fades else min(greatest, power / midway)
-                slowing = min(others + min(motor, firmest), gripping)
+                lost = slowing * step_s
+                midway = speed - lost / 2 if lost < speed else speed / 2
+                motor = greatest * midway / fade_mps if midway < fade_mps else power / midway
+                slowing = others + (motor if motor < strongest else strongest)
+                if slowing > gripping:
+                    slowing = gripping
                 if step < motor_steps:
                     slowing -= max(unused, 0.0) * min(motor_steps - step, 1.0)
                 if speed <= slowing * step_s:

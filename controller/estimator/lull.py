@@ -34,7 +34,14 @@ class Lull:
         self._status = last[_FIRST_STATUS:]
         # The odometer reads the run since the last balise to scale.
         offset_m = last.balise_m * (1 - scale)
-        self._start = last.time_s, now.position_m, now.speed_mps, now.acceleration_mps2, scale, offset_m
+        self._start = (
+            last.time_s,
+            now.position_m,
+            now.speed_mps,
+            now.acceleration_mps2,
+            scale,
+            offset_m,
+        )
         self.readings: list[Measurement] = []
 
     def takes(self, reading: Measurement) -> bool:

@@ -2,6 +2,7 @@
 
 from math import sqrt
 
+from ...common.scalars import clip
 from ...signals import CYCLE_S
 from .deadband import Deadband
 
@@ -43,7 +44,7 @@ class MotorLosses:
             spread = nominal_w**2 * self._variance + noise_w**2 / count + by_speed_w**2
             gain = self._variance * nominal_w / spread
             factor = self.factor + gain * (self._loss_w / count - self.factor * nominal_w)
-            self.factor = min(max(factor, _LEAST), _MOST)
+            self.factor = clip(factor, _LEAST, _MOST)
             self._variance *= 1 - gain * nominal_w
             self.steady.follow(self.factor, sqrt(self._variance))
         self._bound()

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from math import inf, sqrt
 
+from ...common.scalars import clip
 from ..log import Log
 from . import noise
 from .sensor_trust import NOT_POSSIBLE, STUCK, SensorTrust
@@ -93,7 +94,7 @@ class ScalarKalmanFilter:
         if tuning.drain_deviation:
             self._drain_variance += tuning.factor_wander**2 * step_s
         self._take(value, step_s)
-        self.level = min(max(self.level, tuning.least), tuning.most)
+        self.level = clip(self.level, tuning.least, tuning.most)
 
     def _gate(self) -> float:
         return noise.GATE * (self._scatter.deviation + self._tuning.wander)
@@ -131,8 +132,8 @@ class ScalarKalmanFilter:
         drain_gain = self._drain_shared / spread
         self.level += gain * error
         least, most = _FACTOR_RANGE
-        self.factor = min(max(self.factor + factor_gain * error, least), most)
-        self.drain_factor = min(max(self.drain_factor + drain_gain * error, least), most)
+        self.factor = clip(self.factor + factor_gain * error, least, most)
+        self.drain_factor = clip(self.drain_factor + drain_gain * error, least, most)
         self._factor_variance -= factor_gain * self._shared
         self._factors_shared -= factor_gain * self._drain_shared
         self._drain_variance -= drain_gain * self._drain_shared

@@ -2,6 +2,7 @@
 
 from math import expm1, sqrt
 
+from ...common.scalars import clip
 from ...common.units import HYDROGEN_J_PER_KG, KILO
 from ...scenarios.nominal.plain import plain
 from ...signals import Briefing, Measurement
@@ -157,7 +158,7 @@ class SocAndThermal:
 
         # Assumed: the thermostat is fully open half way to the temperature limit.
         opening = 2 * (stack_c - fuel_cell.operating_c) / (fuel_cell.max_c - fuel_cell.operating_c)
-        opening = min(max(opening, _SHUT_RADIATOR_SHARE), 1.0)
+        opening = clip(opening, _SHUT_RADIATOR_SHARE, 1.0)
         shed_w = opening * fuel_cell.radiator_kw_per_k * KILO * (stack_c - ambient_c)
         per_w = step_s / (fuel_cell.heat_capacity_kj_per_k * KILO)
         self.stack.step(reading.stack_c, hydrogen_w * per_w, -(power_w + shed_w) * per_w, step_s)

@@ -5,6 +5,7 @@ with the cost of the rest. The plan's multipliers give that cost's slope. Its cu
 and a near plan that ends too far from this one calls for a new plan of the whole.
 """
 
+import os
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +16,6 @@ from .grid import Horizon
 from .plan import SolvedPlan
 from .problem.coefficients import TIME_UNIT_S, TerminalCost, Worth
 from .problem.request import Sequel
-
-import os
 
 _E = lambda k, d: float(os.environ.get(k, d))
 # How far a near plan may end from this one. Time: a share of what could be made up before the
@@ -30,6 +29,7 @@ _TIME_OF_SPARE, _TIME_OF_ALL, _LEAST_TIME = (
 _CHARGE_OF_SUPPLY, _CHARGE_OF_WINDOW = _E("QS", 0.01), 0.03
 _HEAT_OF_ROOM, _LEAST_HEAT_K = 0.2, _E("HL", 0.1)
 _STACK_K = 1.0
+_SPEED, _SPEED_CHANGE = _E("VL", 0.02), _E("VC", 0.1)
 # At that distance each price has changed by this share.
 _TIME_CHANGE, _CHARGE_CHANGE, _HEAT_CHANGE = _E("TC", 0.05), _E("QC", 0.005), _E("HC", 0.2)
 _AIR_K = 1.5
@@ -44,12 +44,16 @@ class _Joint(NamedTuple):
 
     progress_m: float
     sequel: Sequel
-    leeways: tuple[float, float, float]
+    leeways: tuple[float, ...]
 
 
 class FarPlan:
-    def __init__(self, plan: SolvedPlan, conditions: Conditions) -> None:
+    def __init__(
+        self, plan: SolvedPlan, conditions: Conditions, outer: "FarPlan | None" = None
+    ) -> None:
+        """`outer` is what the plan has just been led into, if it ends short itself."""
         self.plan, self._conditions = plan, conditions
+        self._outer = outer and outer._joint
         problem, x = plan.problem, plan.x
         horizon = problem.horizon
         moving_s = TIME_UNIT_S * problem.expected_duration.sum() - horizon.dwells_s.sum()
@@ -73,6 +77,7 @@ class FarPlan:
         assert self._joint
         x, (_, sequel, leeways) = near.x, self._joint
         ends = near.times_s[-1] / TIME_UNIT_S, x.charge[-1], x.temperature[-1]
+        ends = *ends, 0.0, x.speed_squared[-1]
         return near.lateness_s.max() < self._late_s + _LATER_S and all(
             abs(end - worth.planned) < leeway
             for end, worth, leeway in zip(ends, sequel.cost, leeways, strict=False)
@@ -105,7 +110,10 @@ class FarPlan:
             return float(np.interp(progress_m, horizon.progress_m, values))
 
         time, time_leeway = self._time(node, planned(plan.times_s) / TIME_UNIT_S)
-        left = float(x.duration[node:].sum())
+        outer = self._outer
+        left = float(x.duration[node:].sum()) + (
+            outer.sequel.expected_s / TIME_UNIT_S if outer else 0
+        )
         electricity = max(float(plan.multipliers("charge")[node]), 0.0)
         dear = max(electricity, problem.fuel_cell.linear)
         charge_leeway = max(
@@ -121,13 +129,24 @@ class FarPlan:
         per_k = heat.capacity * (-1 if heat.circuit is None else 1) * plan.multipliers("heat")[node]
         room_k = float((heat.ceiling[node:] - x.temperature[node + 1 :]).min())
         heat_leeway = max(_HEAT_OF_ROOM * room_k, _LEAST_HEAT_K)
+        heat_leeway = min(heat_leeway, outer.leeways[2]) if outer else heat_leeway
         curvature = _HEAT_CHANGE * max(abs(per_k), _NOTHING) / heat_leeway
         temperature = Worth(planned(x.temperature), float(per_k), float(curvature))
 
         speed_squared = self._speed_squared(node, planned(x.speed_squared))
         cost = TerminalCost(time, charge, temperature, self._stack(node), speed_squared)
         sequel = Sequel(problem, cost, TIME_UNIT_S * left)
-        return _Joint(progress_m, sequel, (time_leeway, charge_leeway, heat_leeway))
+        return _Joint(
+            progress_m,
+            sequel,
+            (
+                time_leeway,
+                charge_leeway,
+                heat_leeway,
+                np.inf,
+                _speed_leeway(planned(x.speed_squared)),
+            ),
+        )
 
     def _time(self, node: int, planned: float) -> tuple[Worth, float]:
         plan, horizon = self.plan, self.plan.problem.horizon
@@ -136,6 +155,8 @@ class FarPlan:
         left = float(plan.x.duration[stages].sum())
         spare = left - float((horizon.flat_out_s + horizon.dwells_s)[stages].sum()) / TIME_UNIT_S
         leeway = max(min(_TIME_OF_SPARE * spare, _TIME_OF_ALL * left), _LEAST_TIME)
+        if self._outer and horizon.latest_s[timed] == np.inf == -horizon.earliest_s[timed]:
+            leeway += self._outer.leeways[0]
         price = float(plan.multipliers("clock")[timed])
         # The price is net of what the auxiliaries take in any case.
         gross = abs(price) + plan.problem.prices.early
@@ -159,7 +180,15 @@ class FarPlan:
         per_speed = work * motion.work_per_speed[node] / 2
         per_speed -= time * 2 * motion.length[node] / (speed + after) ** 2
         price = work * (motion.work_per_speed_squared[node] - inertia) / 2 + per_speed / (2 * speed)
-        return Worth(planned, float(price), max(abs(float(price)), inertia) / max(planned, 1.0))
+        return Worth(
+            planned,
+            float(price),
+            _SPEED_CHANGE * max(abs(float(price)), inertia / 2) / _speed_leeway(planned),
+        )
+
+
+def _speed_leeway(squared: float) -> float:
+    return _SPEED * (2 * max(squared, 0.0) ** 0.5 + _SPEED)
 
 
 _ESTIMATES = (

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._moves import keep_old_names
 from ...common.units import HYDROGEN_J_PER_KG, Floats
+from ..state import Values
 from .problem.coefficients import SPEED_UNIT_MPS, TIME_UNIT_S, Problem
 from .problem.costs import hydrogen
 from .problem.sparse_program import Program, Solution
@@ -44,17 +45,21 @@ class SolvedPlan:
 
     @cached_property
     def times_s(self) -> Floats:
-        elapsed: Floats = np.concatenate([[0.0], np.cumsum(self.x.duration)])
+        elapsed: Floats = np.concatenate([[0.0], self.x.duration.cumsum()])
         return self.problem.state.time_s + TIME_UNIT_S * elapsed
 
-    @property
+    @cached_property
     def speeds_mps(self) -> Floats:
         return SPEED_UNIT_MPS * np.sqrt(np.maximum(self.x.speed_squared, 0))
 
-    def force_n(self, work: Floats) -> Floats:
+    def force_n(self, work: Values) -> Floats:
         """The mean force of some work over each stage; 0 in a dwell."""
+        return work * self._newtons
+
+    @cached_property
+    def _newtons(self) -> Floats:
         lengths_m = self.problem.horizon.lengths_m
-        return work * self.problem.energy_unit_j / np.where(lengths_m > 0, lengths_m, np.inf)
+        return self.problem.energy_unit_j / np.where(lengths_m > 0, lengths_m, np.inf)
 
     def power_w(self, energy: Floats) -> Floats:
         """The mean power of some energy over each stage."""
@@ -112,14 +117,14 @@ class SolvedPlan:
     def gaps(self) -> Gaps:
         x = self.x
 
-        def share(name: str, total: float, where: Floats | float = 1.0) -> float:
-            return float((self.unused(name) * where).sum() / max(total, 1e-6))
+        def share(unused: float, total: float) -> float:
+            return float(unused / max(total, 1e-6))
 
         motion = self.problem.motion
-        supplied = x.fuel_cell.sum() + x.discharge.sum() + x.regeneration.sum()
+        supplied = (x.fuel_cell + x.discharge + x.regeneration).sum()
         return Gaps(
-            speed=share("speed", x.speed_squared.sum(), motion.free),
-            time=share("time", x.duration.sum(), 1 - motion.standing),
-            link=share("link", supplied),
-            charge=share("charge", supplied),
+            speed=share(self.unused("speed") @ motion.free, x.speed_squared.sum()),
+            time=share(self.unused("time") @ (1 - motion.standing), x.duration.sum()),
+            link=share(self.unused("link").sum(), supplied),
+            charge=share(self.unused("charge").sum(), supplied),
         )

@@ -39,6 +39,7 @@ _GRACE_S = 0.3
 # A plan that spent all its energy to save time would be stranded by the least error.
 _ENERGY_RESERVE = 0.15
 # A plan of more stages than this rests a while for each, before a new estimate outdates it.
+_STRIDE_PERIODS, _LEAST_SAVED_STAGES = 3, 4
 _QUICK_STAGES, _REST_S_PER_STAGE = 150, 0.5
 
 
@@ -76,26 +77,21 @@ class Replanner:
         self._layout = CurveLayout(margins, settings.grid_m, coarseness * settings.grid_m)
         self._grid: tuple[Limits, Grid] | None = None
         self._previous: SolvedPlan | None = None
-        self._far: FarPlan | None = None
-        self._far_limits, self._near_end_m = margins.limits, 0.0
+        self._whole: FarPlan | None = None
+        self._fine: FarPlan | None = None
+        """The latest plan that has all the fine stages, which end at `_fine_end_m`."""
+        self._whole_limits, self._fine_end_m = margins.limits, 0.0
 
     def problem(self, query: Query) -> Problem:
         """That of the whole remaining route."""
         horizon = self._grid_for(query.limits).horizon(query.state)
-        far = self._far and self._far.plan
-        return self._problem(query, horizon, expected_durations_s(query.state, horizon), far)
+        expected_s = expected_durations_s(query.state, horizon)
+        return self._problem(query, horizon, expected_s, self._previous)
 
     def replan(self, query: Query) -> Answer:
         """A new plan, if a solver finds one, and the record of the attempt."""
         started, state = perf_counter(), query.state
-        near, is_enough = self._near_plan(query)
-        if is_enough:
-            plan = near
-        elif plan := self._solve(self.problem(query), near or self._previous):
-            self._far, self._far_limits = FarPlan(plan, query.conditions), query.limits
-        else:
-            plan, self._far = near, None
-        self._previous = plan
+        plan = self._previous = self._best_plan(query)
         if plan is None:
             return Answer(None, Replan.failed(state, 1e3 * (perf_counter() - started)))
         gaps = plan.gaps
@@ -113,32 +109,52 @@ class Replanner:
         )
         return Answer(plan, record)
 
-    def _near_plan(self, query: Query) -> tuple[SolvedPlan | None, bool]:
-        """And whether it will do. If not, it is still a good start for the whole route."""
-        far, previous = self._far, self._previous
+    def _best_plan(self, query: Query) -> SolvedPlan | None:
+        """The shortest horizon whose plan leads into a longer one. Each is a start for the next."""
+        plan, whole, fine = None, self._whole, self._fine
         # A user's terms may join any two stages.
-        if far is None or previous is None or self._briefing.terms:
-            return None, False
-        horizon = self._grid_for(query.limits).horizon(query.state, near=True)
-        is_outdated = self._is_outdated(far, query)
-        if horizon.ends_journey or (is_outdated and horizon.progress_m[-1] == self._near_end_m):
-            return None, False
-        self._near_end_m = horizon.progress_m[-1]
-        sequel = far.sequel(horizon)
-        problem = self._problem(query, horizon, far.expected_s(horizon), previous, sequel)
-        if plan := self._solve(problem, previous):
-            plan = SolvedPlan(problem, plan.program, plan.solution, beyond=far.plan)
-        return plan, plan is not None and not is_outdated and far.is_joined_by(plan)
+        if whole and fine and not self._briefing.terms:
+            grid, state = self._grid_for(query.limits), query.state
+            is_current = not self._is_outdated(whole, query)
+            end = grid.fine_end(state)
+            is_covered = grid.progress_m(end) == self._fine_end_m
+            near_end = grid.near_end(state, _STRIDE_PERIODS * self._briefing.settings.period_s)
+            if is_current and is_covered and near_end + _LEAST_SAVED_STAGES <= end:
+                plan = self._leading_into(fine, query, grid.horizon(state, near_end), None)
+                if plan and fine.is_joined_by(plan):
+                    return plan
+            if not grid.is_last(end) and (is_current or not is_covered):
+                plan = self._leading_into(whole, query, grid.horizon(state, end), plan)
+                if plan and is_current and whole.is_joined_by(plan):
+                    self._fine = FarPlan(plan, query.conditions, whole)
+                    self._fine_end_m = grid.progress_m(end)
+                    return plan
+        found = self._solve(self.problem(query), plan or self._previous)
+        self._whole = found and FarPlan(found, query.conditions)
+        self._fine = found and FarPlan(found, query.conditions)
+        grid = self._grid_for(query.limits)
+        self._whole_limits, self._fine_end_m = (
+            query.limits,
+            grid.progress_m(grid.fine_end(query.state)),
+        )
+        return found or plan
 
-    def _is_outdated(self, far: FarPlan, query: Query) -> bool:
-        limits, conditions, problem = query.limits, query.conditions, far.plan.problem
-        if limits.restrictions != self._far_limits.restrictions or far.has_other_ratings(
-            conditions
-        ):
+    def _leading_into(
+        self, far: FarPlan, query: Query, horizon: Horizon, start: SolvedPlan | None
+    ) -> SolvedPlan | None:
+        start = start or self._previous
+        problem = self._problem(query, horizon, far.expected_s(horizon), start, far.sequel(horizon))
+        plan = self._solve(problem, start)
+        return plan and SolvedPlan(problem, plan.program, plan.solution, beyond=far.plan)
+
+    def _is_outdated(self, whole: FarPlan, query: Query) -> bool:
+        limits, conditions, problem = query.limits, query.conditions, whole.plan.problem
+        was = self._whole_limits
+        if limits.restrictions != was.restrictions or whole.has_other_ratings(conditions):
             return True
         age_s = query.state.time_s - problem.state.time_s
         return age_s >= _REST_S_PER_STAGE * (problem.horizon.stages - _QUICK_STAGES) and (
-            limits != self._far_limits or far.is_doubtful(conditions)
+            limits != was or whole.is_doubtful(conditions)
         )
 
     def _problem(
@@ -160,7 +176,7 @@ class Replanner:
             briefing, layout = self._briefing, self._layout
             layout.margins = margins = Margins(briefing, self._track, limits)
             grid = Grid(
-                margins.track, briefing.train, briefing.stops, layout, briefing.passing_points
+                margins.track, margins.train, briefing.stops, layout, briefing.passing_points
             )
             self._grid = limits, grid
         return self._grid[1]
@@ -178,7 +194,7 @@ class Replanner:
 
 def _as_planned_s(plan: SolvedPlan, horizon: Horizon, guess_s: Floats) -> Floats:
     """The prices of change divide by each stage's time, which the last plan knows best."""
-    if plan.beyond and horizon.progress_m[-1] > plan.problem.horizon.progress_m[-1]:
+    while plan.beyond and horizon.progress_m[-1] > plan.problem.horizon.progress_m[-1]:
         plan = plan.beyond
     times_s = np.interp(horizon.progress_m, plan.problem.horizon.progress_m, plan.times_s)
     planned_s: Floats = np.clip(np.diff(times_s), guess_s / 2, 2 * guess_s)

@@ -8,9 +8,12 @@ from numpy.typing import NDArray
 from ...common.units import HYDROGEN_J_PER_KG, KILO, KWH, Floats
 from . import binding_limits as limits
 from .plan import SolvedPlan
+from .problem.affine import Ints
 from .problem.coefficients import TIME_UNIT_S
 from .problem.own_terms import family_of
 from .problem.variables import Per
+
+Bools = NDArray[np.bool_]
 
 # In the problem's units. A smaller multiplier is the solver's rounding.
 _BINDS = 1e-3
@@ -51,7 +54,7 @@ class ShadowPrices(NamedTuple):
 
 def shadow_prices(plan: SolvedPlan) -> ShadowPrices:
     problem, per_kwh = plan.problem, KILO * KWH / HYDROGEN_J_PER_KG
-    due = np.searchsorted(problem.timetable.nodes, np.arange(problem.horizon.stages), "right")
+    due = problem.timetable.nodes.searchsorted(np.arange(problem.horizon.stages), "right")
     grams = KILO * problem.energy_unit_j / HYDROGEN_J_PER_KG
     # Heat enters the equation of the throughput model, and the circuit's cone, on opposite sides.
     heat_sign = -1 if problem.heat.circuit is None else 1
@@ -62,30 +65,36 @@ def shadow_prices(plan: SolvedPlan) -> ShadowPrices:
     )
 
 
-def binding_stages(plan: SolvedPlan) -> dict[str, NDArray[np.bool_]]:
+def binding_stages(plan: SolvedPlan) -> dict[str, Bools]:
     """For each limit that binds at all, whether it does so in each stage or at its end."""
     problem, dual = plan.problem, plan.solution.dual
     assert dual is not None
+    families, count = plan.program.families, problem.horizon.stages
     at_bound = {_UPPER: dual > _BINDS, _LOWER: dual < -_BINDS}
-    found: dict[str, NDArray[np.bool_]] = {}
+    # A family with no rows may start past the end.
+    starts = [min(family.rows.start, len(dual) - 1) for family in families.values()]
+    is_met = {bound: np.logical_or.reduceat(at, starts).tolist() for bound, at in at_bound.items()}
+    found: dict[str, Bools] = {}
 
-    def add(name: str, stages: NDArray[np.bool_]) -> None:
-        if stages.any():
+    def add(name: str, stages: Bools) -> None:
+        if np.count_nonzero(stages):
             found[name] = found[name] | stages if name in found else stages
 
-    def at(stages: NDArray[np.intp]) -> NDArray[np.bool_]:
-        return np.bincount(stages, minlength=problem.horizon.stages) > 0
+    def at(stages: Ints) -> Bools:
+        return np.bincount(stages, minlength=count) > 0
 
     moving = problem.motion.standing == 0
-    for family, (rows, per) in plan.program.families.items():
-        for name, bound in _EFFORT if family.startswith("effort") else _LIMITS.get(family, ()):
+    for index, (family, (rows, per)) in enumerate(families.items()):
+        for name, bound in _LIMITS.get(family) or _EFFORT * family.startswith("effort"):
+            if not is_met[bound][index]:
+                continue
             binds = at_bound[bound][rows]
             if per is Per.NODE:
                 binds = binds[1:] & (problem.motion.free[1:] > 0)
             elif per is Per.TIMED_NODE:
                 binds = at(problem.timetable.nodes[binds] - 1)
             elif per is Per.JOURNEY:
-                binds = binds.repeat(problem.horizon.stages)
+                binds = binds.repeat(count)
             add(name, binds & moving if family in _WHILE_MOVING else binds)
     for index, hinge in enumerate(problem.own.hinges):
         if hinge.constraint_of:

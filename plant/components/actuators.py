@@ -61,10 +61,6 @@ class Lag:
         return target + gap * closed / spans
 
 
-def within(value: float, low: float, high: float) -> float:
-    return low if value < low else high if value > high else value
-
-
 def output_for_power(power_w: float, output: float, power_of: Callable[[float], float]) -> float:
     """The output, between 0 and `output`, at which `power_of` gives the smaller `power_w`."""
     # Power is nearly proportional to output, so scaling by the ratio converges in a few rounds.

@@ -1,8 +1,9 @@
 """The friction brake."""
 
+from ...common.scalars import clip
 from ...common.units import KILO
 from ...scenarios.nominal.train import Train
-from .actuators import Lag, within
+from .actuators import Lag
 
 
 class Brake:
@@ -29,7 +30,7 @@ class Brake:
         self._grip_n = grip_n
 
     def request(self, force_n: float) -> None:
-        self._demand_n = within(self._gain * force_n, 0.0, self.full_n)
+        self._demand_n = clip(self._gain * force_n, 0.0, self.full_n)
 
     def respond(self, motor_force_n: float, emergency: bool, step_s: float) -> None:
         """Set the force of the coming step."""

@@ -1,8 +1,9 @@
 """The battery's chiller."""
 
+from ...common.scalars import clip
 from ...common.units import KILO
 from ...scenarios.nominal import powertrain
-from .actuators import Lag, output_for_power, within
+from .actuators import Lag, output_for_power
 
 # Assumed: the capacity fades to nothing over the last kelvins above the evaporator's temperature.
 _EVAPORATOR_C = 0.0
@@ -38,7 +39,7 @@ class TrueCooling:
             self._lag.value = 0.0
 
     def request(self, heat_w: float) -> None:
-        self._demand_w = within(heat_w, 0.0, self._rated_w)
+        self._demand_w = clip(heat_w, 0.0, self._rated_w)
 
     def respond(self, battery_c: float, ambient_c: float, step_s: float) -> None:
         """Set the heat removal and the electrical power of the coming step."""

@@ -2,9 +2,9 @@
 
 from math import copysign
 
+from ...common.scalars import clip
 from ...common.units import HYDROGEN_J_PER_KG, KILO
 from ...scenarios.nominal import powertrain
-from .actuators import within
 
 # All assumed.
 _EFFICIENCY_DROP = 0.1  # at `_EFFICIENCY_SPAN_K` from the operating temperature, either way
@@ -84,7 +84,7 @@ class TrueFuelCell:
         self._tripped = tripped
 
     def request(self, power_w: float) -> None:
-        self._demand_w = within(power_w, self._min_w, self._max_w)
+        self._demand_w = clip(power_w, self._min_w, self._max_w)
 
     def respond(self, step_s: float) -> None:
         """Set the power of the coming step: the mean of the ramp towards the demand."""

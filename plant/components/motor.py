@@ -1,8 +1,9 @@
 """The traction motors."""
 
+from ...common.scalars import clip
 from ...common.units import KILO
 from ...scenarios.nominal.train import Train
-from .actuators import Lag, output_for_power, within
+from .actuators import Lag, output_for_power
 
 
 class TrueMotor:
@@ -41,12 +42,12 @@ class TrueMotor:
         """`grip_n` is what the rails give all the axles together."""
         self.greatest_n = min(self._nominal.force_kn * KILO, self._driven_share * grip_n)
         self._least_n = -min(self._nominal.most_regeneration_n, self._driven_share * grip_n)
-        self._lag.value = within(self._lag.value, self._least_n, self.greatest_n)
+        self._lag.value = clip(self._lag.value, self._least_n, self.greatest_n)
         self.request(self._requested_n)
 
     def request(self, force_n: float) -> None:
         self._requested_n = force_n
-        self._demand_n = within(force_n, self._least_n, self.greatest_n)
+        self._demand_n = clip(force_n, self._least_n, self.greatest_n)
 
     def respond(self, speed_mps: float, traction_cut: bool, step_s: float) -> None:
         """Set the force and the electrical power of the coming step."""

@@ -20,9 +20,7 @@ def plain(section: S) -> S:
 class _Plain:
     def __init__(self, section: Section) -> None:
         self._section = section
-        owner = type(section)
-        derived = (name for name, each in vars(owner).items() if isinstance(each, property))
-        for name in (*owner.model_fields, *derived):
+        for name in (*type(section).model_fields, *_members(type(section), property)):
             value = getattr(section, name)
             setattr(self, name, plain(value) if isinstance(value, Section) else value)
 
@@ -35,10 +33,16 @@ class _Plain:
 
 @cache
 def _plain_class(owner: type[Section]) -> type[_Plain]:
-    methods = {
-        # A function has one cache of attribute reads, which two classes would spoil for each other.
-        name: FunctionType(each.__code__.replace(), each.__globals__, name, each.__defaults__)
-        for name, each in vars(owner).items()
-        if isinstance(each, FunctionType) and not name.startswith("_")
+    return type(f"Plain{owner.__name__}", (_Plain,), _members(owner, FunctionType))
+
+
+@cache
+def _members(owner: type[Section], kind: type) -> dict[str, object]:
+    """The public ones of a kind that a table adds to `Section`."""
+    bases = owner.__mro__[: owner.__mro__.index(Section)]
+    return {
+        name: member
+        for base in reversed(bases)
+        for name, member in vars(base).items()
+        if isinstance(member, kind) and not name.startswith("_")
     }
-    return type(f"Plain{owner.__name__}", (_Plain,), methods)

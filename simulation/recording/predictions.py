@@ -1,11 +1,16 @@
 """The re-plans' predictions, thinned so that their size has a bound."""
 
-import numpy as np
+from itertools import compress
+from typing import NamedTuple
 
-from ...common.units import KILO, KMH
+import numpy as np
+from numpy.typing import NDArray
+
+from ...common.units import KILO, KMH, Floats
 from ...controller.planner.plan import SolvedPlan
 from ...controller.planner.problem.coefficients import TIME_UNIT_S
 from ...controller.planner.sensitivities import binding_stages, shadow_prices
+from ...scenarios.nominal.plain import plain
 from ...scenarios.nominal.powertrain import Battery
 from ..records.signals import PREDICTED, Prediction
 
@@ -21,24 +26,58 @@ class Predictions:
 
     def __init__(self, battery: Battery) -> None:
         self.kept: list[Prediction] = []
-        self._battery = battery
-        self._stored_j = np.array([battery.stored_j(soc) for soc in _SOCS.tolist()])
+        self._battery = plain(battery)
+        self._stored_j = np.array([self._battery.stored_j(soc) for soc in _SOCS.tolist()])
         self._offered, self._stride, self._nodes = 0, 1, 0
+        self._far: list[tuple[SolvedPlan, _Course]] = []
+        """The last few plans that nearer ones have led into."""
 
     def offer(self, plan: SolvedPlan) -> None:
         if self._offered % self._stride == 0:
-            self.kept.append(self._prediction(plan))
-            self._nodes += self.kept[-1].values.shape[1]
+            _, values, names, binds = self._course(plan)
+            values, binds = (each[:, :MOST_NODES_OF_ONE].copy() for each in (values, binds))
+            is_met = binds.any(axis=1).tolist()
+            binding = dict(compress(zip(names, binds, strict=True), is_met))
+            self.kept.append(Prediction(values, binding))
+            self._nodes += values.shape[1]
             while self._nodes > MOST_NODES:
                 self.kept, self._stride = self.kept[::2], 2 * self._stride
                 self._nodes = sum(each.values.shape[1] for each in self.kept)
         self._offered += 1
 
-    def _prediction(self, plan: SolvedPlan) -> Prediction:
+    def _course(self, plan: SolvedPlan) -> "_Course":
+        """A plan that ends short goes on with the one that it leads into."""
+        progress_m, values = plan.problem.horizon.progress_m, self._values(plan)
+        binding, stages = binding_stages(plan), len(progress_m) - 1
+        if plan.beyond is None:
+            names, binds = list(binding), np.zeros((len(binding), stages + 1), bool)
+        else:
+            far = self._far_course(plan.beyond)
+            joint = int(far.progress_m.searchsorted(progress_m[-1]))
+            progress_m = np.concatenate([progress_m[:-1], far.progress_m[joint:]])
+            values = np.concatenate([values[:, :-1], far.values[:, joint:]], axis=1)
+            # The two may differ by a moment at their joint, and time must not run backwards.
+            values[0, stages:] += plan.times_s[-1] - values[0, stages]
+            names = [*dict.fromkeys([*far.names, *binding])]
+            binds = np.zeros((len(names), len(progress_m)), bool)
+            binds[: len(far.names), stages:] = far.binds[:, joint:]
+        for name, binds_here in binding.items():
+            binds[names.index(name), :stages] = binds_here
+        return _Course(progress_m, values, names, binds)
+
+    def _far_course(self, plan: SolvedPlan) -> "_Course":
+        for known, course in self._far:
+            if known is plan:
+                return course
+        course = self._course(plan)
+        self._far = [(plan, course), *(each for each in self._far if each[0] is plan.beyond)]
+        return course
+
+    def _values(self, plan: SolvedPlan) -> NDArray[np.float32]:
         x, problem = plan.x, plan.problem
         unit_j, horizon = problem.energy_unit_j, problem.horizon
         stored_j = self._battery.stored_j(problem.state.soc) + (x.charge - x.charge[0]) * unit_j
-        per_kn = plan.force_n(np.ones(horizon.stages)) / KILO
+        per_kn = plan.force_n(1 / KILO)
         per_kw = unit_j / TIME_UNIT_S / KILO / x.duration
         values = np.empty((len(PREDICTED), horizon.stages + 1), np.float32)
         values[:5] = (
@@ -57,11 +96,15 @@ class Predictions:
             *shadow_prices(plan),
         )
         values[5:, -1] = values[5:, -2]
-        values = values[:, :MOST_NODES_OF_ONE].copy()
         bits = values[2:].view(np.uint32)
         bits[:] = (bits + _ROUNDING) & _KEPT_BITS
-        binding = {
-            name: np.append(stages, False)[:MOST_NODES_OF_ONE]
-            for name, stages in binding_stages(plan).items()
-        }
-        return Prediction(values, binding)
+        return values
+
+
+class _Course(NamedTuple):
+    """A prediction at each of its nodes, with a row of `binds` for each limit in `names`."""
+
+    progress_m: Floats
+    values: NDArray[np.float32]
+    names: list[str]
+    binds: NDArray[np.bool_]

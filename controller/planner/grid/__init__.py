@@ -20,6 +20,9 @@ _MERGE_S = 1.0
 _MERGE_M = 1.0
 # Fine nodes reach the next stop, or between one and two times this many intervals ahead.
 _FINE_INTERVALS = 20
+import os
+
+_STRIDE_STAGES = int(os.environ.get("SS", 10))
 # A slow train gets nodes of its own ahead: the first after this time, and the rest this many
 # times as far on, wherever they fall in a stage that is longer still.
 _OWN_S, _OWN_M, _OWN_GROWTH = 5.0, 3.0, 3.0
@@ -108,28 +111,43 @@ class Grid:
 
         kept = np.concatenate([[True], *(leg.coarse for leg in legs)]) | self._timed
         self._coarse = np.flatnonzero(kept)
+        self._strides: dict[float, Floats] = {}
 
-    def horizon(self, state: State, *, near: bool = False) -> Horizon:
-        """The stages from a state to the end of the route.
+    def fine_end(self, state: State) -> int:
+        """The node at which the fine stages end, or after the dwell if they reach a stop."""
+        first, goal = self._first_and_goal(state)
+        node = int(self._coarse[self._coarse.searchsorted(self._last_fine_node(first, goal))])
+        return node + (node == self.arrivals[goal] and not self.is_last(node))
 
-        The `near` ones are the fine stages alone, and the dwell if those reach a stop.
-        """
-        arrival = int(self.arrivals[state.next_stop])
-        if state.dwell_left_s is None:
-            first, goal = self._node_behind(state, arrival), state.next_stop
+    def near_end(self, state: State, least_s: float) -> int:
+        """The node one to two strides ahead. A stride has enough stages, and lasts this long."""
+        if least_s not in self._strides:
+            times_s = running_times_s(np.diff(self._positions), self._flat_out)
+            shares = np.minimum(1 / _STRIDE_STAGES, times_s / least_s)
+            self._strides[least_s] = np.r_[0.0, np.cumsum(shares)]
+        strides = self._strides[least_s]
+        return int(strides.searchsorted(strides[self._first_and_goal(state)[0]] // 1 + 2))
+
+    def is_last(self, node: int) -> bool:
+        return node == len(self._positions) - 1
+
+    def progress_m(self, node: int) -> float:
+        return float(self._progress[node])
+
+    def horizon(self, state: State, end: int | None = None) -> Horizon:
+        """The stages from a state to the end of the route, or the fine ones to an `end`."""
+        first, goal = self._first_and_goal(state)
+        if end is None:
+            far = self._coarse[self._coarse.searchsorted(self._last_fine_node(first, goal)) :]
+            nodes = np.concatenate([np.arange(first, far[0]), far])
         else:
-            first, goal = arrival, state.next_stop + 1
-        last_fine = self._last_fine_node(first, goal)
-        far = self._coarse[self._coarse.searchsorted(last_fine) :]
-        if near:
-            far = far[: 2 if far[0] == self.arrivals[goal] else 1]
-        nodes = np.concatenate([np.arange(first, far[0]), far])
+            nodes = np.arange(first, end + 1)
 
         positions, progress = self._positions[nodes], self._progress[nodes]
         heights, ceilings = self._heights[nodes], self._ceilings[nodes]
         flat_out, dwells = self._flat_out[nodes], self._dwells[nodes[:-1]]
         if state.dwell_left_s is None:
-            behind = positions.copy(), ceilings**2, flat_out**2
+            behind = positions.copy(), ceilings.copy(), flat_out.copy()
             # The train replaces the first node. Close to a stop it also moves the second to
             # half-way, as a train at rest needs two stages to get anywhere.
             places = np.array([state.position_m])
@@ -145,8 +163,12 @@ class Grid:
                 progress = np.insert(progress, at, own + progress[0] - positions[0])
                 positions, nodes = np.insert(positions, at, own), np.insert(nodes, at, first)
                 heights = np.insert(heights, at, self._track.equivalent_height_m(own))
-                ceilings = np.insert(ceilings, at, np.sqrt(np.interp(own, behind[0], behind[1])))
-                flat_out = np.insert(flat_out, at, np.sqrt(np.interp(own, behind[0], behind[2])))
+                ceilings = np.insert(
+                    ceilings, at, np.sqrt(np.interp(own, behind[0], behind[1] ** 2))
+                )
+                flat_out = np.insert(
+                    flat_out, at, np.sqrt(np.interp(own, behind[0], behind[2] ** 2))
+                )
                 dwells = np.insert(dwells, at, 0.0)
         else:
             dwells[0] = max(state.dwell_left_s + self._layout.start_s, self._layout.shortest_s)
@@ -168,7 +190,7 @@ class Grid:
             earliest_s=self._earliest[nodes],
             latest_s=self._latest[nodes],
             least_speeds_mps=self._least_speeds[nodes],
-            ends_journey=bool(nodes[-1] == self.arrivals[-1]),
+            ends_journey=end is None or self.is_last(end),
         )
 
     def _mark(self, point: PassingPoint) -> int:
@@ -183,6 +205,13 @@ class Grid:
             self._ceilings[node] = min(self._ceilings[node], point.max_speed_kmh * KMH)
         self._least_speeds[node] = (point.min_speed_kmh or 0.0) * KMH
         return node
+
+    def _first_and_goal(self, state: State) -> tuple[int, int]:
+        """The node that a horizon starts from, and the stop that the train is to run to."""
+        arrival = int(self.arrivals[state.next_stop])
+        if state.dwell_left_s is None:
+            return self._node_behind(state, arrival), state.next_stop
+        return arrival, state.next_stop + 1
 
     def _node_behind(self, state: State, arrival: int) -> int:
         """The node that the train takes the place of: on its leg, and two short of the stop."""

@@ -16,7 +16,9 @@ def unfaded_share(motor: Motor, horizon: Horizon) -> Floats:
     if not motor.fade_kmh:
         return np.ones(horizon.stages)
     ends = horizon.ceilings_mps / (motor.fade_kmh * KMH)
-    ends[0] = max(ends[:2])  # a train that starts slowly need not stay slow
+    ends[0] = max(ends[0], ends[1])  # a train that starts slowly need not stay slow
+    if ends.min() >= 1:
+        return np.ones(horizon.stages)
     integral = np.where(ends < 1, 2 / 3 * ends**3, ends**2 - 1 / 3)
     spans = np.diff(ends**2)
     steady = np.abs(spans) < 1e-6

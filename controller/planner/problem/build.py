@@ -9,7 +9,7 @@ import numpy as np
 from ....common.units import GRAVITY_MPS2, HYDROGEN_J_PER_KG, KILO, KWH, Floats
 from ....scenarios.nominal.plain import plain
 from ....signals import Briefing
-from ...state import Conditions, State, Values
+from ...state import Conditions, State, Values, least, most
 from ..terms.gather import gathered
 from .brake_response import brake_build, unfaded_share
 from .coefficients import (
@@ -44,10 +44,6 @@ def _each(function: Callable[[float], float], values: Values) -> Values:
     if isinstance(values, np.ndarray):
         return np.array([function(value) for value in values.tolist()])
     return function(values)
-
-
-def _most(values: Values) -> float:
-    return float(values.max()) if isinstance(values, np.ndarray) else values
 
 
 class Model:
@@ -97,7 +93,7 @@ class Model:
         )
 
     def _prices(self, request: Request) -> Prices:
-        waiting_w = self.hydrogen.at(_most(request.conditions.auxiliary_w))
+        waiting_w = self.hydrogen.at(most(request.conditions.auxiliary_w))
         return self.policy.prices(
             waiting=waiting_w / self._unit_w,
             electricity=1 / self._marginal_efficiency,
@@ -121,7 +117,7 @@ class Model:
         driven_n = grip_n * train.driven_share
         brake_work = np.minimum(train.brake_force_kn * KILO, grip_n) * per_newton
         # However fast the train is, the first stage may shed that speed: no state is infeasible.
-        brake_work[0] += _most(inertia) * ceiling[0] ** 2 / 2
+        brake_work[0] += most(inertia) * ceiling[0] ** 2 / 2
         regenerating: Values = self.policy.regeneration_share
         if self.policy.heeds_response:
             regenerating *= unfaded_share(train.motor, horizon)
@@ -156,14 +152,14 @@ class Model:
         if not (gaining or losing):
             return None
         reach = np.where(lengths_m > 0, 2 * lengths_m / SPEED_UNIT_MPS**2, np.inf)
-        least = -(losing or np.inf) * reach
-        least[0] = -np.inf
-        return least, (gaining or np.inf) * reach
+        lowest = -(losing or np.inf) * reach
+        lowest[0] = -np.inf
+        return lowest, (gaining or np.inf) * reach
 
     def _link(self, conditions: Conditions) -> DcLinkCoefficients:
         cooling, motor = self.train.cooling, self.train.motor
         cop = _each(partial(cooling.cop_at, cooling.max_kw * KILO), conditions.ambient_c)
-        lossier = _most(conditions.motor_loss_factor)
+        lossier = most(conditions.motor_loss_factor)
         return DcLinkCoefficients(
             motor_power=motor.power_kw * KILO / self._unit_w,
             regeneration_weight=motor.power_kw
@@ -180,17 +176,17 @@ class Model:
 
     def _fuel_cell(self, request: Request) -> FuelCellCoefficients:
         fuel_cell = self.train.fuel_cell
-        most = request.conditions.fuel_cell_max_w / self._unit_w
+        most_power = request.conditions.fuel_cell_max_w / self._unit_w
         tank_j = max(request.state.tank_kg, 0.0) * HYDROGEN_J_PER_KG
-        better = -_most(-request.conditions.fuel_cell_efficiency_factor)
+        better = least(request.conditions.fuel_cell_efficiency_factor)
         left_j = _TANK_YIELD * better * self._marginal_efficiency * tank_j
         left_j *= 1 - self.policy.energy_reserve
         left_s = request.expected_s.sum() + (request.sequel.expected_s if request.sequel else 0.0)
         plenty = bool(left_j > _TANK_SAFETY * fuel_cell.max_kw * KILO * left_s)
         return FuelCellCoefficients(
-            least_power=np.minimum(plenty * fuel_cell.min_kw * KILO / self._unit_w, most),
+            least_power=np.minimum(plenty * fuel_cell.min_kw * KILO / self._unit_w, most_power),
             most_energy=None if plenty else left_j / self._unit_j,
-            most_power=most,
+            most_power=most_power,
             idle=self.hydrogen.idle_w / better / self._unit_w,
             linear=max(self.hydrogen.linear / better, 1.0),
             quadratic=self.hydrogen.quadratic_per_w / better * self._unit_w,
@@ -200,13 +196,13 @@ class Model:
         battery, soc = self.train.battery, request.state.soc
         initial = self._charge(soc)
         resistance_ohm = _each(battery.resistance_at, request.conditions.battery_c)
-        least = min(self._least_charge, initial)
+        floor = min(self._least_charge, initial)
         auxiliary = request.conditions.auxiliary_w / self._unit_w
-        if fuel_cell.most_energy is not None or _most(fuel_cell.most_power - auxiliary) <= 0:
-            least += self.policy.energy_reserve * (initial - least)
+        if fuel_cell.most_energy is not None or most(fuel_cell.most_power - auxiliary) <= 0:
+            floor += self.policy.energy_reserve * (initial - floor)
         return BatteryCoefficients(
             initial=initial,
-            least=least,
+            least=floor,
             most=max(self._most_charge, initial),
             power=battery_power_w(self.train, request, self.policy) / self._unit_w,
             loss=resistance_ohm * self._unit_w / battery.open_circuit_v(soc) ** 2,

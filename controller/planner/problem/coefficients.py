@@ -180,10 +180,11 @@ class Problem:
     """None if the stack's temperature is not planned, or cannot reach its limit."""
     terminal: TerminalCost | None = None
     own: OwnTerms = field(default_factory=OwnTerms)
+    counts: Counts = field(init=False)
 
-    @property
-    def counts(self) -> Counts:
+    def __post_init__(self) -> None:
         times, plans_stack = self.timetable, self.stack is not None
         has_least_speeds = times.least_speed_squared is not None
         own = self.own.variables
-        return Counts(self.horizon.stages, len(times.nodes), plans_stack, has_least_speeds, own)
+        counts = Counts(self.horizon.stages, len(times.nodes), plans_stack, has_least_speeds, own)
+        object.__setattr__(self, "counts", counts)

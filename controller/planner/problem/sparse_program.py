@@ -9,14 +9,16 @@ Each a and b is affine. A row has at most one such ratio, and then no lower boun
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
+from numpy import ndarray
 from scipy import sparse
 
 from ....common.units import Floats
 from ...state import Values
-from .affine import Affine, Ints, Term
+from .affine import Affine, Entries, Ints
 from .variables import Per
 
 
@@ -50,30 +52,27 @@ class Rows:
         return slice(first, self.size)
 
     @cached_property
-    def _terms(self) -> list[Term]:
-        return [term for _, block in self._blocks for term in block.terms]
-
-    @cached_property
     def columns(self) -> Ints:
-        return np.concatenate([term.columns for term in self._terms])
+        return np.concatenate([term[0] for _, block in self._blocks for term in block.terms])
 
     @cached_property
     def rows(self) -> Ints:
         return np.concatenate(
             [
-                first + (np.arange(block.size) if term.rows is None else term.rows)
+                first + (np.arange(block.size) if rows is None else rows)
                 for first, block in self._blocks
-                for term in block.terms
+                for _, _, rows in block.terms
             ]
         )
 
-    @cached_property
-    def values(self) -> Floats:
-        return _join([(len(term.columns), term.coefficients) for term in self._terms])
-
-    @cached_property
-    def constants(self) -> Floats:
-        return _join([(block.size, block.constant) for _, block in self._blocks])
+    def close(self) -> None:
+        """Call this after the last block."""
+        terms = [term for _, block in self._blocks for term in block.terms]
+        self.values = _join([len(term[0]) for term in terms], [term[1] for term in terms])
+        self.constants = np.zeros(self.size)
+        for first, block in self._blocks:
+            if block.constant is not None:
+                self.constants[first : first + block.size] = block.constant
 
     def __call__(self, x: Floats) -> Floats:
         """A re-plan asks for one point several times, so `x` must not be changed in place."""
@@ -127,17 +126,20 @@ class Builder:
     """Collects a program, one family of rows or one cost at a time."""
 
     def __init__(self, width: int) -> None:
-        self._cost = np.zeros(width)
+        self._width = width
+        self._cost: list[Entries] = []
         self._linear, self._numerators, self._denominators = Rows(), Rows(), Rows()
-        self._lower: list[tuple[int, Values]] = []
-        self._upper: list[tuple[int, Values]] = []
+        self._sizes: list[int] = []
+        self._lower: list[Values] = []
+        self._upper: list[Values] = []
         self._owners: list[Ints] = []
         self._families: dict[str, Family] = {}
 
     def between(self, name: str, per: Per, lower: Values, value: Affine, upper: Values) -> None:
-        self._families[name] = Family(self._linear.append(value), per)
-        self._lower.append((value.size, lower))
-        self._upper.append((value.size, upper))
+        self._families[name] = tuple.__new__(Family, (self._linear.append(value), per))
+        self._sizes.append(value.size)
+        self._lower.append(lower)
+        self._upper.append(upper)
 
     def equal(self, name: str, per: Per, value: Affine, target: Values) -> None:
         self.between(name, per, target, value, target)
@@ -159,18 +161,21 @@ class Builder:
     def cost(self, weight: Values, value: Affine, over: Affine | Values | None) -> None:
         """Add to the objective, after the last row."""
         if over is None:
-            for columns, coefficients, _ in value.terms:
-                self._cost[columns] += weight * coefficients
+            self._cost += (weight * value).terms
         else:
             self._ratio(weight**0.5 * value, over, np.full(value.size, self._linear.size))
 
     def finish(self, shape: Hashable) -> Program:
+        for stack in self._linear, self._numerators, self._denominators:
+            stack.close()
+        columns, prices, _ = zip(*self._cost, strict=True)
+        cost = _join(list(map(len, columns)), list(prices))
         return Program(
             shape=(shape, self._linear.size, self._numerators.size),
-            cost=self._cost,
+            cost=np.bincount(np.concatenate(columns), cost, self._width),
             linear=self._linear,
-            lower=_join(self._lower),
-            upper=_join(self._upper),
+            lower=_join(self._sizes, self._lower),
+            upper=_join(self._sizes, self._upper),
             numerators=self._numerators,
             denominators=self._denominators,
             owners=np.concatenate(self._owners),
@@ -183,11 +188,10 @@ class Builder:
             stack.append(part if isinstance(part, Affine) else Affine(len(owners), [], part))
 
 
-def _join(pieces: list[tuple[int, Values]]) -> Floats:
+def _join(sizes: list[int], pieces: list[Values]) -> Floats:
     """Concatenate arrays and numbers, each number repeated to its size."""
-    joined = np.empty(sum(size for size, _ in pieces))
-    start = 0
-    for size, values in pieces:
-        joined[start : start + size] = values
-        start += size
+    joined = np.array([0.0 if type(piece) is ndarray else piece for piece in pieces]).repeat(sizes)
+    for end, size, piece in zip(accumulate(sizes), sizes, pieces, strict=True):
+        if type(piece) is ndarray:
+            joined[end - size : end] = piece
     return joined

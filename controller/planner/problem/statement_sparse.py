@@ -171,7 +171,7 @@ def timetable(rows: Builder, x: X, problem: Problem) -> None:
     times = problem.timetable
     count = len(times.nodes)
     # Each clock is the one before plus the stages between, which keeps the matrix sparse.
-    next_timed = np.searchsorted(times.nodes, np.arange(problem.horizon.stages), side="right")
+    next_timed = times.nodes.searchsorted(np.arange(problem.horizon.stages), "right")
     elapsed = x.duration.summed_into(next_timed, count)
     before = x.clock[:-1].summed_into(np.arange(1, count), count)
     rows.equal("clock", TIMED_NODE, elapsed + before - x.clock, 0.0)
@@ -231,7 +231,7 @@ def assemble(problem: Problem) -> Program:
     return rows.finish((problem.counts, problem.timetable.nodes.tobytes(), problem.own.pattern))
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=64)
 def _columns(counts: Counts) -> X:
     return declare(counts, lambda place: Affine.of(np.arange(place.start, place.stop)))
 

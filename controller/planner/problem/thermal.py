@@ -6,7 +6,7 @@ from ....common.units import KILO, Floats
 from ....scenarios.nominal import powertrain
 from ....scenarios.nominal.train import Train
 from ...envelope.margins import TOO_HOT_K, least_battery_w
-from ...state import Values
+from ...state import Values, least
 from .coefficients import TIME_UNIT_S, HeatCoefficients, StackCoefficients
 from .policy import Policy
 from .request import Request
@@ -29,7 +29,7 @@ def battery_heat(
     conditions, unit_w = request.conditions, unit_j / TIME_UNIT_S
     capacity_j = battery.heat_capacity_kj_per_k * KILO
     initial = request.state.battery_c - battery.max_c
-    removable_j = np.cumsum(conditions.cooling_max_w * request.expected_s)
+    removable_j = (conditions.cooling_max_w * request.expected_s).cumsum()
     recovering = initial - _RECOVERY_SHARE * removable_j / capacity_j
     margin_k = policy.temperature_margin_k if policy.plans_battery_heat else -_NO_CEILING_K
     circuit, factor = battery.heat == "circuit", conditions.battery_heat_factor
@@ -79,7 +79,7 @@ def stack_heat(
     margin_k = min(policy.stack_margin_k, -floor / 2)
     radiator, full_w = fuel_cell.radiator_kw_per_k * KILO, fuel_cell.max_kw * KILO
     above_air_k = fuel_cell.max_c - request.conditions.ambient_c
-    if fuel_cell.hydrogen_w(full_w) - full_w < radiator * (np.min(above_air_k) - margin_k):
+    if fuel_cell.hydrogen_w(full_w) - full_w < radiator * (least(above_air_k) - margin_k):
         return None
     stack_c = request.state.stack_c
     initial = floor if stack_c is None else max(stack_c - fuel_cell.max_c, floor)
@@ -95,6 +95,6 @@ def stack_heat(
 
 
 def _share_kept(request: Request) -> Floats:
-    released = np.exp(-np.cumsum(request.expected_s) / _MARGIN_RELEASE_S)
+    released = np.exp(request.expected_s.cumsum() / -_MARGIN_RELEASE_S)
     kept: Floats = 1 - (1 - _MARGIN_KEPT) * released
     return kept

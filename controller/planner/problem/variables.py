@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import IntEnum, auto
 from functools import lru_cache
 from typing import Annotated, Generic, NamedTuple, TypeVar, get_args
 
@@ -13,7 +13,7 @@ from ....common.units import Floats
 V = TypeVar("V")
 
 
-class Per(Enum):
+class Per(IntEnum):
     """What a variable or a constraint has one entry for."""
 
     NODE = auto()
@@ -38,20 +38,13 @@ class Counts(NamedTuple):
     own: int = 0
 
     def of(self, per: Per) -> int:
-        if per is Per.JOURNEY:
-            return 1
-        if per is Per.TIMED_NODE:
-            return self.timed_nodes
-        if per is Per.STACK_STAGE:
-            return self.stages * self.plans_stack
-        if per is Per.PACED_NODE:
-            return self.timed_nodes * self.has_least_speeds
-        if per is Per.OWN:
-            return self.own
-        return self.stages + (per is Per.NODE)
+        stages, timed_nodes, plans_stack, has_least_speeds, own = self
+        # In the order of `Per`.
+        counts = stages + 1, stages, timed_nodes, 1, stages * plans_stack
+        return (*counts, timed_nodes * has_least_speeds, own)[per - 1]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Variables(Generic[V]):
     """CVXPY variables, matrix columns or solved values. Stage variables are energies."""
 
@@ -100,7 +93,7 @@ KINDS: dict[str, Per] = {
 }
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=64)
 def places(counts: Counts) -> tuple[slice, ...]:
     """Where each variable lies in the vector of all of them."""
     ends = np.cumsum([0, *(counts.of(per) for per in KINDS.values())]).tolist()

@@ -14,16 +14,21 @@ from .qp_model import Modeller, Quadratic
 # raises a thousandfold for equations, so each row is scaled to give it the rho that is wanted.
 _OSQP_RHO = 0.1
 _EQUATION_SCALE = (1.0 / _OSQP_RHO) ** 0.5
-_ACTIVE_SCALE = (30.0 / _OSQP_RHO) ** 0.5
-_INACTIVE_SCALE = (0.1 / _OSQP_RHO) ** 0.5
+_ACTIVE_SCALE = (60.0 / _OSQP_RHO) ** 0.5
+_INACTIVE_SCALE = (0.03 / _OSQP_RHO) ** 0.5
 _ACTIVE_MULTIPLIER = 1e-2
+# Those steps suit multipliers of order one. Where time is dearer than this, the objective is
+# scaled down, but only so far that the hydrogen still counts in the test of convergence.
+import os
+
+_USUAL_PRICE, _GREATEST_DIVISOR = 1.5, float(os.environ.get("GD", 10))
 # The problem is linear in many directions; this keeps the step out of those that gain nothing.
 _DAMPING = 3e-3
 _SETTINGS = {
     "verbose": False,
     "scaling": 0,
     "adaptive_rho": False,
-    "alpha": 1.2,
+    "alpha": 1.4,
     "eps_abs": 3e-3,
     "eps_rel": 0.0,
     "check_dualgap": False,
@@ -31,9 +36,9 @@ _SETTINGS = {
 }
 _ITERATIONS = 50
 _COLD_ITERATIONS = 4000
-_ROUNDS = 4
+_ROUNDS = 8
 # Over all the workspaces that are kept. Each variable takes about a kilobyte.
-_KEPT_VARIABLES = 40_000
+_KEPT_VARIABLES = 20_000
 
 TOLERANCE = 5e-3
 """No row of an accepted plan is violated by more: about 5 kJ, 0.05 s or 0.005 K."""
@@ -65,11 +70,15 @@ class WarmSolver:
             return None
         is_equation = program.lower == program.upper
         for attempt in range(_ROUNDS):
-            model = workspace.modeller.model(program, x, dual, workspace.damping)
-            active = (np.abs(dual) > _ACTIVE_MULTIPLIER) | (model.lower > 0) | (model.upper < 0)
+            price = float(dual[program.families["time"].rows].max())
+            divisor = min(max(price / _USUAL_PRICE, 1.0), _GREATEST_DIVISOR)
+            model = workspace.modeller.model(program, x, dual, divisor * workspace.damping)
+            active = np.abs(dual) > divisor * _ACTIVE_MULTIPLIER
+            active |= (model.lower > 0) | (model.upper < 0)
             scale = np.where(active, _ACTIVE_SCALE, _INACTIVE_SCALE)
             scale[is_equation] = _EQUATION_SCALE
-            solver = workspace.loaded(model, scale)
+            solver = workspace.loaded(model, scale, divisor)
+            scale *= divisor
             if self._warm_start or attempt:
                 solver.warm_start(np.zeros(len(x)), dual / scale)
             else:
@@ -106,11 +115,11 @@ class _Workspace:
         self.osqp: Osqp | None = None
         self._most_iterations = most_iterations
 
-    def loaded(self, model: Quadratic, scale: Floats) -> Osqp:
+    def loaded(self, model: Quadratic, scale: Floats, divisor: float) -> Osqp:
         hessian, jacobian = self.modeller.hessian, self.modeller.jacobian
         scaled = Quadratic(
-            model.hessian,
-            model.gradient,
+            model.hessian / divisor,
+            model.gradient / divisor,
             model.jacobian * scale[jacobian.rows],
             model.lower * scale,
             model.upper * scale,

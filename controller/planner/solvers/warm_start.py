@@ -1,6 +1,6 @@
 """Carries a solution over to the next horizon, whose nodes are mostly the same."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,22 +12,25 @@ from ..problem.affine import Ints
 from ..problem.coefficients import Problem
 from ..problem.own_terms import family_of
 from ..problem.sparse_program import Program
-from ..problem.variables import KINDS, Per, Variables, places, split
+from ..problem.variables import KINDS, Counts, Per, Variables, places, split
 
 _WORK = ("traction", "regeneration", "friction")
+_FIRST = np.zeros(1, np.intp)
 _ENERGY = ("fuel_cell", "discharge", "recharge", "cooling")
 
 
 def can_start(previous: SolvedPlan, problem: Problem, program: Program) -> bool:
     """Whether the plan has every kind of row that the program has, and no other."""
-    plans = [previous, previous.beyond] if _runs_past(previous, problem) else [previous]
-    return all(plan and plan.program.families.keys() == program.families.keys() for plan in plans)
+    if previous.program.families.keys() != program.families.keys():
+        return False
+    beyond = _needed_beyond(previous, problem)
+    return beyond is None or can_start(beyond, problem, program)
 
 
 def shifted(previous: SolvedPlan, problem: Problem) -> tuple[Floats, Floats]:
     """The primal and dual start. A stage keeps the forces, powers and prices of its place."""
     primal, dual = _carried_over(previous, problem)
-    if not (previous.beyond and _runs_past(previous, problem)):
+    if (beyond := _needed_beyond(previous, problem)) is None:
         return primal, dual
     covered = problem.horizon.progress_m <= previous.problem.horizon.progress_m[-1]
     timed = covered[problem.timetable.nodes]
@@ -39,36 +42,26 @@ def shifted(previous: SolvedPlan, problem: Problem) -> tuple[Floats, Floats]:
         sizes = map(problem.counts.of, kinds)
         return np.concatenate([part[:size] for part, size in zip(parts, sizes, strict=True)])
 
-    far_primal, far_dual = _carried_over(previous.beyond, problem)
+    far_primal, far_dual = shifted(beyond, problem)
     return (
         np.where(is_near(KINDS.values()), primal, far_primal),
         np.where(is_near([per for _, per in previous.program.families.values()]), dual, far_dual),
     )
 
 
-def _runs_past(previous: SolvedPlan, problem: Problem) -> bool:
-    ends_m = previous.problem.horizon.progress_m[-1]
-    return previous.beyond is not None and bool(problem.horizon.progress_m[-1] > ends_m)
+def _needed_beyond(previous: SolvedPlan, problem: Problem) -> SolvedPlan | None:
+    runs_past = problem.horizon.progress_m[-1] > previous.problem.horizon.progress_m[-1]
+    return previous.beyond if runs_past else None
 
 
 def _carried_over(previous: SolvedPlan, problem: Problem) -> tuple[Floats, Floats]:
     was, now = previous.problem.horizon.progress_m, problem.horizon.progress_m
-    stages = np.searchsorted(was[1:-1], (now[:-1] + now[1:]) / 2)
+    stages = was[1:-1].searchsorted((now[:-1] + now[1:]) / 2)
     timed_was, timed_now = previous.problem.timetable.nodes, problem.timetable.nodes
-    timed = np.searchsorted(was[timed_was[:-1]], now[timed_now])
-    source = {
-        Per.STAGE: stages,
-        Per.NODE: np.concatenate([[0], stages + 1]),
-        Per.TIMED_NODE: timed,
-        Per.PACED_NODE: timed[: problem.counts.of(Per.PACED_NODE)],
-        Per.JOURNEY: np.zeros(1, np.intp),
-        Per.STACK_STAGE: stages[: problem.counts.of(Per.STACK_STAGE)],
-        Per.OWN: stages[:0],
-    }
-    kinds = zip(places(previous.problem.counts), KINDS.values(), strict=True)
-    primal = _gathered(previous.solution.primal, kinds, source)
+    timed = was[timed_was[:-1]].searchsorted(now[timed_now])
+    of_primal, of_dual = _sources(previous, problem.counts, stages, timed)
     assert previous.solution.dual is not None
-    dual = _gathered(previous.solution.dual, previous.program.families.values(), source)
+    primal, dual = previous.solution.primal[of_primal], previous.solution.dual[of_dual]
     if problem.own.hinges:
         primal = np.concatenate([primal, np.zeros(problem.own.variables)])
         dual = np.concatenate([dual, *_own_duals(previous, problem)])
@@ -82,12 +75,12 @@ def _carried_over(previous: SolvedPlan, problem: Problem) -> tuple[Floats, Float
         x.stack[:] = np.interp(now[1:], was, np.append(previous.problem.stack.initial, old.stack))
     x.speed_squared[:] = np.interp(now, was, old.speed_squared)
     x.speed_squared[0] = motion.ceiling[0] ** 2
-    moved = now != was[source[Per.NODE]]
+    moved = np.append(True, now[1:] != was[stages + 1])
     x.speed[moved] = np.sqrt(np.maximum(x.speed_squared[moved], 0))
 
     old_least = running_times_s(old_motion.length, old.speed) + old_motion.dwell
     spare = np.maximum(old.duration - old_least, 0)[stages]
-    shortened = np.diff(now) / np.diff(was)[stages]
+    shortened = (now[1:] - now[:-1]) / (was[1:] - was[:-1])[stages]
     x.duration[:] = running_times_s(motion.length, x.speed) + motion.dwell + spare * shortened
     quickened = x.duration / old.duration[stages]
     for name in _WORK:
@@ -95,7 +88,7 @@ def _carried_over(previous: SolvedPlan, problem: Problem) -> tuple[Floats, Float
     for name in _ENERGY:
         getattr(x, name)[:] *= quickened
     x.clock[:] = x.duration.cumsum()[timed_now - 1]
-    if problem.terminal and not previous.problem.terminal:
+    if problem.terminal and now[-1] != was[-1]:
         _free_the_end(x, dual, previous, problem)
     for hinge in problem.own.hinges:
         x.own[hinge.own] = hinge.least(primal)
@@ -131,5 +124,22 @@ def _own_duals(previous: SolvedPlan, problem: Problem) -> list[Floats]:
     return [*floors, *rows]
 
 
-def _gathered(old: Floats, parts: Iterable[tuple[slice, Per]], source: dict[Per, Ints]) -> Floats:
-    return np.concatenate([old[at][source[per]] for at, per in parts])
+def _sources(previous: SolvedPlan, counts: Counts, stages: Ints, timed: Ints) -> tuple[Ints, Ints]:
+    """Where each variable and each row was. `stages` and `timed` say that of these two kinds."""
+    local = {
+        Per.STAGE: stages,
+        Per.NODE: np.append(0, stages + 1),
+        Per.TIMED_NODE: timed,
+        Per.PACED_NODE: timed[: counts.of(Per.PACED_NODE)],
+        Per.JOURNEY: _FIRST,
+        Per.STACK_STAGE: stages[: counts.of(Per.STACK_STAGE)],
+        Per.OWN: stages[:0],
+    }
+
+    def gathered(parts: Collection[tuple[slice, Per]]) -> Ints:
+        pieces = [local[per] for _, per in parts]
+        starts = np.array([at.start for at, _ in parts]).repeat(list(map(len, pieces)))
+        return starts + np.concatenate(pieces)
+
+    variables = list(zip(places(previous.problem.counts), KINDS.values(), strict=True))
+    return gathered(variables), gathered(previous.program.families.values())
