@@ -9,6 +9,8 @@ import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .ticks import freeze_ticks
+
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE = "#0072b2"
 SKY = "#56b4e9"
@@ -26,6 +28,7 @@ _RIGHT_IN = 0.65
 _BOTTOM_IN = 0.5
 _GAP_IN = 0.38
 _LABEL_IN = 0.58
+_LABEL_BELOW_IN = 0.285
 PANEL_WIDTH_IN = WIDTH_IN - _LEFT_IN - _RIGHT_IN
 
 _STYLE = {
@@ -82,7 +85,8 @@ def stack(
     panels = figure.subplots(
         count, sharex=True, squeeze=False, height_ratios=heights_in, gridspec_kw=grid
     )
-    for panel in panels.flat:
+    for panel, panel_in in zip(panels.flat, heights_in, strict=True):
+        panel.xaxis.set_label_coords(0.5, -_LABEL_BELOW_IN / panel_in)
         panel.yaxis.set_label_coords(-_LABEL_IN / PANEL_WIDTH_IN, 0.5)
     return list(panels.flat)
 
@@ -94,6 +98,7 @@ def legend(panel: Axes) -> None:
 
 
 def to_svg(figure: Figure) -> str:
+    freeze_ticks(figure)
     text = StringIO()
     figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None})
     return text.getvalue()
