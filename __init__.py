@@ -75,12 +75,12 @@ else:
         ".scenarios.loading",
         ".scenarios.nominal.track",
         ".signals",
-        ".tuning.api",
         "._api",
         ".controller.strategy",
         ".controller.mpc",
         ".controller.planner.terms.trajectory",
         "._simulation",
+        ".tuning.api",
     )
 
     def __getattr__(name: str) -> object:

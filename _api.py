@@ -21,7 +21,7 @@ from .scenarios.loading import load
 from .scenarios.nominal.controller_settings import BUILT_IN
 from .scenarios.scenario import Scenario
 from .simulation.comparison.record import ComparisonRecord
-from .simulation.controllers import Naming, choose_controller
+from .simulation.controllers import Naming, choose_controller, controller_with
 from .simulation.controllers.terms import TermNaming, choose_terms, with_terms
 from .simulation.records.run import Formulation, PaperPlanSummary, PlanRecord, RunRecord
 from .storage.comparison_folder import (
@@ -30,24 +30,31 @@ from .storage.comparison_folder import (
     read_comparison,
     write_comparison,
 )
-from .storage.file_names import DETAILS, REPORT
+from .storage.file_names import DETAILS, JOURNAL, REPORT
 from .storage.files import write_whole
 from .storage.folders import claim
 from .storage.run_folder import read, stream, write
-from .tuning.api import Sweep, Tuning, open_study
-from .tuning.results.folder import JOURNAL
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from .report.view.page import View
     from .simulation.closed_loop import ClosedLoop
+    from .tuning.api import Sweep, Tuning
 
 AnyPath = str | PathLike[str]
 
 
+class _InNotebook:
+    def _repr_html_(self) -> str:
+        from .report.run.notebook import notebook_html
+
+        assert isinstance(self, RunRecord | PlanRecord)
+        return notebook_html(self)
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Run(RunRecord):
+class Run(RunRecord, _InNotebook):
     """A journey in closed loop. It prints, plots and saves itself."""
 
     def __repr__(self) -> str:
@@ -67,14 +74,9 @@ class Run(RunRecord):
 
         return View(self)
 
-    def _repr_html_(self) -> str:
-        from .report.run.notebook import notebook_html
-
-        return notebook_html(self)
-
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Plan(PlanRecord):
+class Plan(PlanRecord, _InNotebook):
     """The best journey for the nominal train. It prints, plots and saves itself."""
 
     def __repr__(self) -> str:
@@ -87,11 +89,6 @@ class Plan(PlanRecord):
     def save(self, folder: AnyPath) -> Path:
         """Write the plan's folder. An earlier run in it moves to a subfolder."""
         return _save(self, Path(folder))
-
-    def _repr_html_(self) -> str:
-        from .report.run.notebook import notebook_html
-
-        return notebook_html(self)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -190,10 +187,12 @@ def plan(
     )
 
 
-def open_run(folder: AnyPath) -> Run | Plan | Comparison | Sweep | Tuning:
+def open_run(folder: AnyPath) -> "Run | Plan | Comparison | Sweep | Tuning":
     """Open the folder of a run, finished or not, a plan, a comparison, a sweep or a tuning."""
     folder = Path(folder)
     if (folder / JOURNAL).exists():
+        from .tuning.api import open_study
+
         return open_study(folder)
     if (folder / COMPARISON).exists() and not (folder / DETAILS).exists():
         return _comparison(read_comparison(folder))
@@ -209,7 +208,7 @@ def drive(loop: "ClosedLoop", folder: Path | None, progress: bool) -> Run:
             return Run(**vars(loop.record()))
         with claim(folder):
             try:
-                stream(samples, loop.record, folder)
+                stream(samples, loop.checkpoint, folder)
             except BaseException as error:
                 samples.close()
                 _write_all(loop.record(_cause(error)), folder)
@@ -235,8 +234,8 @@ def loops_for(
         names = [*BUILT_IN] if scenario.controller.kind in BUILT_IN else [*BUILT_IN, None]
     else:
         names = [controllers] if isinstance(controllers, str | type) else [*controllers]
-    terms = choose_terms(scenario, terms, allow_code=allow_code)
-    choices = [choose_controller(scenario, x, terms=terms, allow_code=allow_code) for x in names]
+    chosen = choose_terms(scenario, terms, allow_code=allow_code)
+    choices = [controller_with(scenario, x, chosen, allow_code=allow_code) for x in names]
     kinds = [choice.kind for choice in choices]
     if not kinds:
         raise InputError("There is no controller to compare. Name at least one.")
@@ -275,15 +274,17 @@ def drive_all(loops: Sequence["ClosedLoop"], folder: Path | None, progress: bool
 
 
 def write_report(record: RunRecord | PlanRecord | ComparisonRecord, folder: Path) -> None:
-    from .paper.report.plan_page import paper_plan_html
-    from .report.comparison.page import comparison_html
-    from .report.run.page import to_html
-
     if isinstance(record, ComparisonRecord):
+        from .report.comparison.page import comparison_html
+
         page = comparison_html(record)
     elif isinstance(record, PlanRecord) and isinstance(record.summary, PaperPlanSummary):
+        from .paper.report.plan_page import paper_plan_html
+
         page = paper_plan_html(record, record.summary)
     else:
+        from .report.run.page import to_html
+
         page = to_html(record)
     write_whole(folder / REPORT, page)
 

@@ -18,10 +18,10 @@ class MovedModules:
     """A finder and loader. It goes first, since a stale `__pycache__` would pass for a package."""
 
     def find_spec(self, name: str, path: Sequence[str] | None, _: object = 0) -> ModuleSpec | None:
-        if not name.startswith(_PREFIX) or getattr(
-            PathFinder.find_spec(name, path), "origin", None
-        ):
+        if not name.startswith(_PREFIX):
             return None
+        if (found := PathFinder.find_spec(name, path)) and found.origin:
+            return found
         moved = name in _table("modules")
         return ModuleSpec(name, self, is_package=True) if moved else None  # type: ignore[arg-type]
 

@@ -6,10 +6,14 @@ from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..common.environment import lasting_imports
+from ..common.errors import InputError
+
 if TYPE_CHECKING:
     from ..scenarios.scenario import Scenario
     from ..simulation.controllers import Choice
     from ..simulation.controllers.terms import Terms
+    from ..simulation.records.run import PlanRecord, RunRecord
 
 CONTROLLERS = (
     "mpc, open-loop, sequential, rule-based, ecms, flat-out, module:Class or file.py:Class"
@@ -78,7 +82,8 @@ def path(text: str) -> Path:
 
 
 def scenario_from(arguments: Namespace) -> "Scenario":
-    from ..scenarios.loading import load
+    with lasting_imports():
+        from ..scenarios.loading import load
 
     return load(arguments.scenario, overrides_from(arguments))
 
@@ -95,6 +100,20 @@ def overrides_from(arguments: Namespace) -> dict[str, object]:
     return overrides
 
 
+def record_from(arguments: Namespace) -> "RunRecord | PlanRecord":
+    """The one run or plan in the folder."""
+    from ..storage.comparison_folder import holds_comparison
+    from ..storage.file_names import JOURNAL
+    from ..storage.run_folder import read
+
+    folder = arguments.folder
+    if holds_comparison(folder):
+        raise InputError(f"{folder} holds a comparison. Name the subfolder of one of its runs.")
+    if (folder / JOURNAL).exists():
+        raise InputError(f"{folder} holds a study. Run one of its rows with --row, and name that.")
+    return read(folder)
+
+
 def choice_from(arguments: Namespace, scenario: "Scenario") -> "Choice":
     from ..simulation.controllers import choose_controller
 
@@ -104,11 +123,12 @@ def choice_from(arguments: Namespace, scenario: "Scenario") -> "Choice":
 
 
 def terms_from(arguments: Namespace, scenario: "Scenario") -> "Terms":
-    from ..simulation.controllers.terms import choose_terms
+    """Loaded, for `choose_terms` to try."""
+    from ..simulation.controllers.terms import load_terms
 
     allowed = allows_code(arguments, scenario, "terms")
     with redirect_stdout(sys.stderr):
-        return choose_terms(scenario, arguments.terms, allow_code=allowed)
+        return load_terms(scenario, arguments.terms, allow_code=allowed)
 
 
 def allows_code(arguments: Namespace, scenario: "Scenario", name: str = "kind") -> bool:

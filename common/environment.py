@@ -1,8 +1,9 @@
-"""The process's environment: the threads of numeric libraries, and optional extras.
+"""The process's environment: the threads of numeric libraries, imports, and optional extras.
 
 The matrices are too small to gain from threads, which slow runs that share a machine.
 """
 
+import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -15,6 +16,23 @@ ONE_THREAD = {
     "VECLIB_MAXIMUM_THREADS": "1",
     "RAYON_NUM_THREADS": "1",
 }
+
+
+@contextmanager
+def lasting_imports() -> Iterator[None]:
+    """Keep the garbage collector off all that exists by the end, then and at exit.
+
+    Modules are never garbage, and scanning them takes a tenth of a short run. It acts on the whole
+    process, so it is only for hydrail's own.
+    """
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        if was_enabled:
+            gc.enable()
 
 
 @contextmanager

@@ -6,9 +6,6 @@ from collections.abc import Generator, Iterable, Iterator
 from time import monotonic
 from typing import TYPE_CHECKING
 
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
-
 from ..common.units import KILO, KMH
 from ..plant.records import Sample
 from ..signals import Measurement
@@ -16,6 +13,8 @@ from ..simulation.records.hil_stats import MessageCounts
 from .parts.wording import clock, shortened
 
 if TYPE_CHECKING:
+    from rich.console import Console
+
     from ..simulation.closed_loop import ClosedLoop
 
 _LOG_LINES = 10
@@ -25,10 +24,13 @@ _REFRESHES_PER_S = 5
 
 def with_progress(loop: "ClosedLoop", *, shown: bool) -> Generator[Sample, None, None]:
     """The loop's samples. A terminal gets a bar, and a log gets a line for each tenth."""
-    console = Console(stderr=True)
     if not shown:
         yield from loop.run()
-    elif console.is_interactive or console.is_jupyter:
+        return
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    if console.is_interactive or console.is_jupyter:
         yield from _with_bar(loop, console)
     else:
         yield from _with_lines(loop)
@@ -39,6 +41,9 @@ def show_readings(readings: Iterable[Measurement], counts: MessageCounts, *, sho
     if not shown:
         deque(readings, maxlen=0)
         return
+    from rich.console import Console
+    from rich.progress import Progress, TextColumn
+
     console, due = Console(stderr=True), 0.0
     live = console.is_interactive
     column = TextColumn("{task.description}", markup=False)
@@ -54,16 +59,19 @@ def show_readings(readings: Iterable[Measurement], counts: MessageCounts, *, sho
                     print(text, file=sys.stderr)
 
 
-def _with_bar(loop: "ClosedLoop", console: Console) -> Iterator[Sample]:
+def _with_bar(loop: "ClosedLoop", console: "Console") -> Iterator[Sample]:
+    from rich import progress
+
     columns = (
-        TextColumn("{task.description}", markup=False),
-        BarColumn(),
-        TaskProgressColumn(),
-        TextColumn("{task.fields[state]}", markup=False),
-        TimeRemainingColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TextColumn("{task.fields[state]}", markup=False),
+        progress.TimeRemainingColumn(),
     )
-    rate = _REFRESHES_PER_S
-    with Progress(*columns, console=console, transient=True, refresh_per_second=rate) as bar:
+    with progress.Progress(
+        *columns, console=console, transient=True, refresh_per_second=_REFRESHES_PER_S
+    ) as bar:
         task = bar.add_task(shortened(loop.scenario.name, 24), total=1, state="")
         for sample in loop.run():
             bar.update(task, completed=_share_done(sample, loop), state=_status(sample, loop))

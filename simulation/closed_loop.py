@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ..common.errors import TermError
 from ..plant.records import Sample
 from ..scenarios.scenario import Scenario
+from .controller_log import ControllerLog, account_of
 from .controllers import Choice, choose_controller
 from .controllers.user_code import ControllerError
 from .records.run import RunRecord
@@ -19,6 +20,7 @@ class ClosedLoop(Stepper):
         super().__init__(choice.recorded_in(scenario), choice.terms)
         self._controller = choice.build(self.briefing)
         self._failure: str | None = None
+        self._is_checkpoint = False
 
     def run(self) -> Iterator[Sample]:
         """Drive to the end, and yield each row of the trace."""
@@ -37,3 +39,16 @@ class ClosedLoop(Stepper):
     def record(self, failure: str | None = None) -> RunRecord:
         """The run so far. `failure` says why it was cut short, if it was."""
         return self._record(self._failure or failure)
+
+    def checkpoint(self, failure: str | None = None) -> RunRecord:
+        """The same without the signals and predictions, which a folder gets only at the end."""
+        self._is_checkpoint = True
+        try:
+            return self.record(failure)
+        finally:
+            self._is_checkpoint = False
+
+    def _account(self) -> ControllerLog:
+        if self._is_checkpoint:
+            return account_of(self._recorder.logs, self.scenario)
+        return super()._account()

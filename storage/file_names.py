@@ -22,6 +22,8 @@ MDF = "trace.mf4"
 SIGNALS = "signals.csv"
 PREDICTIONS = "predictions.npz"
 VIEW = "view.html"
+JOURNAL = "runs.jsonl"
+"""It marks the folder of a study."""
 
 FILES = (
     *(SUMMARY, TRACE, SCENARIO, FIRST_PLAN, SIGNALS, PREDICTIONS, REPORT, VIEW),

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ..common.errors import InputError
+from ..common.files import write_whole as write_whole
 
 
 class DamagedRunError(InputError):
@@ -12,16 +13,6 @@ class DamagedRunError(InputError):
     def at(cls, path: Path, place: str, problem: str) -> "DamagedRunError":
         where = f"{path}, {place}" if place else path
         return cls(f"{where}: {problem}. Restore the file from a copy, or run the scenario again.")
-
-
-def write_whole(path: Path, text: str | bytes) -> None:
-    """Whenever the process dies, `path` holds either its old text or all of the new."""
-    partial = path.with_name(f".{path.name}.partial")
-    try:
-        partial.write_bytes(text if isinstance(text, bytes) else text.encode(errors="replace"))
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def read_whole(path: Path) -> str:

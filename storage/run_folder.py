@@ -114,11 +114,11 @@ def stream(
 ) -> None:
     """Write each sample as it comes, so that the folder opens whenever the process dies.
 
-    `so_far` gives the run up to now, with a reason why it is not finished. The scores on disk trail
-    the trace by about a second, until the caller ends with `write`.
+    `so_far` gives the run up to now, less its signals, with a reason why it is not finished. The
+    scores on disk trail the trace by about a second, until the caller ends with `write`.
     """
     no_rows = {name: np.empty(0) for name in Sample._fields}
-    write(replace(so_far(UNFINISHED), trace=no_rows, signals=None, predictions=()), folder)
+    write(replace(so_far(UNFINISHED), trace=no_rows), folder)
     due = monotonic()
     with (folder / TRACE).open("a", encoding="utf-8", newline="\n", buffering=1) as trace:
         for rows, sample in enumerate(samples, start=1):

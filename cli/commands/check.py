@@ -22,6 +22,7 @@ def execute(arguments: Namespace) -> Status:
 
     from ...report.route.figure import route_png
     from ...report.route.terminal import cautions, describe_check
+    from ...simulation.controllers.terms import choose_terms
     from ...simulation.route_check import check_journey
     from ...storage.check_folder import DRAWING, require_free, write_check
     from ...storage.folders import new_folder
@@ -30,7 +31,8 @@ def execute(arguments: Namespace) -> Status:
     if arguments.out:
         require_free(arguments.out)
     with redirect_stdout(sys.stderr):
-        check = check_journey(resolution, options.terms_from(arguments, resolution.scenario))
+        terms = options.terms_from(arguments, resolution.scenario)
+        check = check_journey(resolution, choose_terms(resolution.scenario, terms))
     folder = arguments.out or new_folder(f"check {check.name}")
     write_check(check, route_png(resolution.scenario), folder)
     where = f"Drawing: {folder / DRAWING}"

@@ -3,7 +3,6 @@
 from argparse import ArgumentParser, Namespace
 
 from ...common.environment import needing
-from ...common.errors import InputError
 from .. import options
 from ..process import Status, say
 
@@ -17,15 +16,10 @@ def configure(parser: ArgumentParser) -> None:
 def execute(arguments: Namespace) -> Status:
     with needing("hil", "The MDF export"):
         from ...storage.export.mdf import write_mdf
-    from ...storage.comparison_folder import holds_comparison
     from ...storage.file_names import MDF
-    from ...storage.run_folder import read
 
-    folder = arguments.folder
-    if holds_comparison(folder):
-        raise InputError(f"{folder} holds a comparison. Name the subfolder of one of its runs.")
-    path = arguments.out or folder / MDF
+    path = arguments.out or arguments.folder / MDF
     verb = "Replaced the earlier export" if path.is_file() else "Wrote"
-    write_mdf(read(folder), path)
+    write_mdf(options.record_from(arguments), path)
     say(f"{verb} {path}")
     return Status.DONE

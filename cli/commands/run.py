@@ -6,6 +6,7 @@ from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ...common.environment import lasting_imports
 from .. import options
 from ..process import Status, show_result, tell
 
@@ -24,9 +25,11 @@ def configure(parser: ArgumentParser) -> None:
 def execute(arguments: Namespace) -> Status:
     scenario = options.scenario_from(arguments)
 
-    from ..._api import drive
-    from ...simulation.closed_loop import ClosedLoop
-    from ...storage.folders import new_folder
+    with lasting_imports():
+        from ..._api import drive
+        from ...report.run import page  # noqa: F401  (matplotlib, for the report)
+        from ...simulation.closed_loop import ClosedLoop
+        from ...storage.folders import new_folder
 
     if scenario.link.has_faults:
         tell("The faults in [link] act only on a real link: see hydrail hil loopback.")

@@ -2,7 +2,6 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ...common.errors import InputError
 from .. import options
 from ..process import Status, say
 
@@ -15,15 +14,8 @@ def configure(parser: ArgumentParser) -> None:
 
 def execute(arguments: Namespace) -> Status:
     from ...report.view.page import View
-    from ...storage.comparison_folder import holds_comparison
     from ...storage.file_names import VIEW
-    from ...storage.run_folder import read
-    from ...tuning.results.folder import JOURNAL
 
-    folder = arguments.folder
-    if holds_comparison(folder):
-        raise InputError(f"{folder} holds a comparison. Name the subfolder of one of its runs.")
-    if (folder / JOURNAL).exists():
-        raise InputError(f"{folder} holds a study. Run one of its rows with --row, and name that.")
-    say(f"Wrote {View(read(folder)).save(arguments.out or folder / VIEW)}")
+    view = View(options.record_from(arguments))
+    say(f"Wrote {view.save(arguments.out or arguments.folder / VIEW)}")
     return Status.DONE

@@ -19,9 +19,9 @@ from .panels import REPLAN_PANELS, SIGNAL_PANELS, Panel
 MOST_ROWS = 20_000
 
 
-def stride_of(record: Record) -> int:
-    """A browser gets one row of the trace in this many."""
-    return max(ceil(len(record.trace["time_s"]) / MOST_ROWS), 1)
+def stride_of(table: Table) -> int:
+    """A browser gets one row in this many."""
+    return max(ceil(len(table.get("time_s", ())) / MOST_ROWS), 1)
 
 
 def view_data(record: Record) -> dict[str, Any]:
@@ -81,7 +81,7 @@ def _packed_predictions(predictions: Sequence[Prediction]) -> dict[str, Any] | N
 
 
 def _packed_rows(table: Table) -> dict[str, str]:
-    stride = max(ceil(len(table.get("time_s", ())) / MOST_ROWS), 1)
+    stride = stride_of(table)
     return _packed({name: column[::stride] for name, column in table.items()})
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from markupsafe import Markup
 
 from ...common.errors import InputError
+from ...common.files import write_whole
 from ...simulation.records.run import RunRecord
 from ..parts.axis import Record
 from ..parts.html import filled
@@ -31,7 +32,7 @@ class View:
             subtitle=journey_line(record.scenario),
             run=run,
             scores=scores[:_HEADLINE_SCORES],
-            stride=stride_of(record),
+            stride=stride_of(record.trace),
             timeline=run and timeline_section(run),
             data=view_data(record),
             plotly=Markup(_plotly_js()),
@@ -44,7 +45,7 @@ class View:
             if path.exists() and not (path.is_file() and _is_a_view(path)):
                 raise InputError(f"{path} is in the way, and is no view. Name another file.")
             path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(self.html.encode(errors="replace"))
+            write_whole(path, self.html)
         except OSError as error:
             raise InputError(
                 f"Cannot write {path}: {error.strerror}. Name another file."

@@ -55,14 +55,21 @@ def choose_controller(
 
     A scenario is data, so code that only the scenario names is loaded only with `allow_code`.
     """
+    chosen = choose_terms(scenario, terms, allow_code=allow_code)
+    return controller_with(scenario, controller, chosen, allow_code=allow_code)
+
+
+def controller_with(
+    scenario: Scenario, controller: Naming | None, terms: Terms, *, allow_code: bool = False
+) -> Choice:
+    """The same, for terms that `choose_terms` has already tried."""
     if controller is None:
         controller = scenario.controller.kind
         if controller not in BUILT_IN and not allow_code:
             raise refusal("controller.kind", controller)
-    chosen = choose_terms(scenario, terms, allow_code=allow_code)
-    if chosen and controller in BUILT_IN and controller not in _PLANNING:
+    if terms and controller in BUILT_IN and controller not in _PLANNING:
         _log.warning("%s makes no plans, so it ignores controller.terms", controller)
-    return replace(_named(controller), terms=chosen)
+    return replace(_named(controller), terms=terms)
 
 
 def _named(controller: Naming) -> Choice:

@@ -17,22 +17,25 @@ Terms = tuple[NamedTerm, ...]
 def choose_terms(
     scenario: Scenario, terms: Sequence[TermNaming] | None = None, *, allow_code: bool = False
 ) -> Terms:
-    """The caller's `terms`, or else the scenario's, which are loaded only with `allow_code`.
+    """Load the terms and try each on the whole journey, which refuses one that is not convex."""
+    if chosen := load_terms(scenario, terms, allow_code=allow_code):
+        from ..briefing import nominal_journey
 
-    Each is tried on the whole journey, so that one that is not convex is refused at once.
-    """
+        nominal_journey(scenario, terms=chosen).rough_problem()
+    return chosen
+
+
+def load_terms(
+    scenario: Scenario, terms: Sequence[TermNaming] | None = None, *, allow_code: bool = False
+) -> Terms:
+    """The caller's `terms`, or else the scenario's, which are loaded only with `allow_code`."""
     if terms is None:
         terms = scenario.controller.terms
         if terms and not allow_code:
             raise refusal("controller.terms", scenario.controller.terms[0])
     elif isinstance(terms, str) or callable(terms):
         terms = [terms]
-    chosen = tuple(_loaded(term) if isinstance(term, str) else NamedTerm.of(term) for term in terms)
-    if chosen:
-        from ..briefing import nominal_journey
-
-        nominal_journey(scenario, terms=chosen).rough_problem()
-    return chosen
+    return tuple(_loaded(term) if isinstance(term, str) else NamedTerm.of(term) for term in terms)
 
 
 def with_terms(scenario: Scenario, terms: Terms) -> Scenario:

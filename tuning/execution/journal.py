@@ -13,7 +13,7 @@ from typing import Any, BinaryIO, Literal, NamedTuple
 from ..._version import SIGNATURE, __version__
 from ...common.errors import InputError
 from ...scenarios.keys.key_errors import shown
-from ...storage.file_names import REPORT, SUMMARY
+from ...storage.file_names import JOURNAL, REPORT, SUMMARY
 from ...storage.files import write_whole
 from ...storage.folders import hold
 from ...storage.json_io import read_document, to_json
@@ -21,7 +21,6 @@ from ..definition.samples import Case
 from ..definition.study import Study
 from ..results.folder import (
     FRONT,
-    JOURNAL,
     RESULTS,
     STUDY,
     TUNED,

@@ -6,8 +6,8 @@ from math import isfinite
 from ...report.parts.html import Page, PageSection
 from ...report.parts.scores import Score
 from ...report.parts.wording import counted, number
-from ...storage.file_names import SUMMARY
-from ..results.folder import JOURNAL, RESULTS, STUDY
+from ...storage.file_names import JOURNAL, SUMMARY
+from ..results.folder import RESULTS, STUDY
 from ..results.records import Mean, Row, SweepSummary
 from .distributions import distributions, scores_of, varies
 from .plotting import MOST_KEYS, InputAxis, left_out

@@ -12,13 +12,13 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from ...common.errors import InputError
+from ...storage.file_names import JOURNAL as JOURNAL
 from ...storage.file_names import SUMMARY
 from ...storage.files import write_whole
 from ...storage.json_io import read_document, to_json
 from .records import BatchRecord, BatchSummary, Row, SweepSummary, TuningSummary
 
 STUDY = "study.json"
-JOURNAL = "runs.jsonl"
 RESULTS = "results.csv"
 TUNED = "tuned.toml"
 FRONT = "front"
