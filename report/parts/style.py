@@ -28,7 +28,6 @@ _RIGHT_IN = 0.65
 _BOTTOM_IN = 0.5
 _GAP_IN = 0.38
 _LABEL_IN = 0.58
-_LABEL_BELOW_IN = 0.285
 PANEL_WIDTH_IN = WIDTH_IN - _LEFT_IN - _RIGHT_IN
 
 _STYLE = {
@@ -85,8 +84,7 @@ def stack(
     panels = figure.subplots(
         count, sharex=True, squeeze=False, height_ratios=heights_in, gridspec_kw=grid
     )
-    for panel, panel_in in zip(panels.flat, heights_in, strict=True):
-        panel.xaxis.set_label_coords(0.5, -_LABEL_BELOW_IN / panel_in)
+    for panel in panels.flat:
         panel.yaxis.set_label_coords(-_LABEL_IN / PANEL_WIDTH_IN, 0.5)
     return list(panels.flat)
 
