@@ -2,11 +2,12 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Mapping
-from contextlib import redirect_stdout
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+from ..common.environment import lasting_imports
 from ..common.errors import InputError
 from . import options
 from .commands.run import conclude
@@ -14,6 +15,7 @@ from .process import Status, tell
 
 if TYPE_CHECKING:
     from ..tuning.definition.study import Study
+    from ..tuning.execution.pools import Pool
     from ..tuning.results.records import Row
 
 Command = Literal["sweep", "tune"]
@@ -35,8 +37,21 @@ def add_study(parser: ArgumentParser) -> None:
     options.add_quiet(parser)
 
 
+@contextmanager
+def local_pool(arguments: Namespace) -> Iterator["Pool | None"]:
+    """Its workers start while the study loads. None for a cluster, which can wait."""
+    from ..tuning.execution.pools import open_pool
+
+    if arguments.scheduler is not None:
+        yield None
+        return
+    with closing(open_pool(arguments.workers, None)) as pool:
+        yield pool
+
+
 def study_from(arguments: Namespace) -> "Study":
-    from ..tuning.definition.study import Study
+    with lasting_imports():
+        from ..tuning.definition.study import Study
 
     overrides = options.overrides_from(arguments)
     return Study(arguments.study, overrides, allow_code=arguments.allow_code)

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from functools import partial
+from importlib import import_module
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
     from .definition.study import Study
     from .execution.batch import Batch
     from .execution.journal import Kind
+    from .execution.pools import Pool
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -93,13 +96,22 @@ def tune(
 
 
 def run_sweep(
-    study: "Study", folder: Path | None, workers: int | None, scheduler: str | None, progress: bool
+    study: "Study",
+    folder: Path | None,
+    workers: int | None,
+    scheduler: str | None,
+    progress: bool,
+    pool: "Pool | None" = None,
 ) -> Sweep:
-    """Whatever stops it sooner, the folder has a table of the runs so far."""
+    """Whatever stops it sooner, the folder has a table of the runs so far.
+
+    A `pool` that is open already takes the place of `workers` and `scheduler`.
+    """
+    from .execution.pools import open_pool
     from .sweep import Design
 
     design = Design(study)
-    with _batch(study, "sweep", folder, workers, scheduler, progress) as batch:
+    with _batch(study, "sweep", folder, pool or open_pool(workers, scheduler), progress) as batch:
         batch.total = design.runs
         try:
             batch.run(map(design.case, range(design.runs)))
@@ -113,13 +125,19 @@ def run_sweep(
 
 
 def run_tuning(
-    study: "Study", folder: Path | None, workers: int | None, scheduler: str | None, progress: bool
+    study: "Study",
+    folder: Path | None,
+    workers: int | None,
+    scheduler: str | None,
+    progress: bool,
+    pool: "Pool | None" = None,
 ) -> Tuning:
+    from .execution.pools import open_pool
     from .search import Search
     from .search.write_tuned import write_winners
 
     search = Search(study)
-    with _batch(study, "tuning", folder, workers, scheduler, progress) as batch:
+    with _batch(study, "tuning", folder, pool or open_pool(workers, scheduler), progress) as batch:
         result = Tuning(**vars(search.run(batch)))
         if folder:
             write_winners(study, result.summary, folder)
@@ -142,24 +160,21 @@ def write_study_report(result: Sweep | Tuning, folder: Path) -> None:
 
 @contextmanager
 def _batch(
-    study: "Study",
-    kind: "Kind",
-    folder: Path | None,
-    workers: int | None,
-    scheduler: str | None,
-    progress: bool,
+    study: "Study", kind: "Kind", folder: Path | None, pool: "Pool", progress: bool
 ) -> Iterator["Batch"]:
     from .execution.batch import Batch
     from .execution.journal import open_journal
-    from .execution.pools import open_pool
 
     with (
-        closing(open_pool(workers, scheduler)) as pool,
+        closing(pool),
         open_journal(folder, study, kind) as journal,
         study_progress(study.file.name, shown=progress) as on_progress,
     ):
+        batch = Batch(study, journal, pool, on_progress)
+        if folder:  # matplotlib is slow to import
+            batch.chores.append(partial(import_module, ".report.page", __package__))
         try:
-            yield Batch(study, journal, pool, on_progress)
+            yield batch
         except BaseException as error:
             if folder and not isinstance(error, InputError):
                 kept = f"Finished runs kept in {folder}: {len(journal.rows):,}"

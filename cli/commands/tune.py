@@ -4,6 +4,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from contextlib import redirect_stdout
 
+from ...common.environment import lasting_imports
 from .. import study_options
 from ..process import Status, say, show_result, tell
 
@@ -16,14 +17,16 @@ def execute(arguments: Namespace) -> Status:
     if arguments.row is not None:
         return study_options.run_row(arguments, "tune")
 
-    from ...tuning.api import run_tuning
-    from ...tuning.results.folder import TUNED
-
-    with redirect_stdout(sys.stderr):  # whatever a user's module prints is not the result
+    # Whatever a user's module prints is not the result.
+    with redirect_stdout(sys.stderr), study_options.local_pool(arguments) as pool:
         study = study_options.study_from(arguments)
+        with lasting_imports():
+            from ...tuning.api import run_tuning
+            from ...tuning.results.folder import TUNED
+
         folder = study_options.folder_from(arguments, study, "tune")
         result = run_tuning(
-            study, folder, arguments.workers, arguments.scheduler, not arguments.quiet
+            study, folder, arguments.workers, arguments.scheduler, not arguments.quiet, pool
         )
     show_result(result, folder, arguments.json)
     (tell if arguments.json else say)(f"Settings: {folder / TUNED}")

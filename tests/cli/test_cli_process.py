@@ -11,16 +11,41 @@ import hydrail
 from hydrail.cli import main
 
 HYDRAIL = [sys.executable, "-m", "hydrail"]
+SLOW_IMPORTS = ("cvxpy", "optuna", "rich", "scipy.linalg", "scipy.optimize", "scipy.special")
+
+
+def imported_by(folder, *arguments):
+    """The modules that Python imports for these arguments, and what it prints."""
+    command = [sys.executable, "-X", "importtime", *arguments]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True)
+    return {line.split("|")[-1].strip() for line in done.stderr.splitlines()}, done.stdout
 
 
 @pytest.mark.parametrize(("flag", "expected"), [("--help", "run"), ("--version", "hydrail 0.")])
 def test_help_imports_no_solver_or_plotting_library(flag, expected, tmp_path):
-    command = [sys.executable, "-X", "importtime", "-m", "hydrail", flag]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
-    imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
-    assert expected in done.stdout
+    imported, printed = imported_by(tmp_path, "-m", "hydrail", flag)
+    assert expected in printed
     assert "hydrail.cli" in imported
     assert not imported & {"clarabel", "cvxpy", "matplotlib", "numpy", "osqp", "scipy"}
+
+
+def test_a_run_imports_no_library_that_it_does_not_use(tmp_path):
+    imported, _ = imported_by(tmp_path, "-m", "hydrail", "run", "short-line", "--quiet")
+    assert {"osqp", "matplotlib"} <= imported
+    assert not imported & {*SLOW_IMPORTS, "hydrail.paper", "hydrail.tuning", "matplotlib.pyplot"}
+
+
+def test_a_worker_imports_only_the_simulator(tmp_path):
+    imported, _ = imported_by(
+        tmp_path, "-c", "import hydrail.tuning.execution.job, hydrail.controller.mpc"
+    )
+    assert "osqp" in imported
+    assert not imported & {*SLOW_IMPORTS, "hydrail.report", "hydrail.storage", "matplotlib"}
+
+
+def test_workers_can_be_started_before_the_simulator_is_imported(tmp_path):
+    imported, _ = imported_by(tmp_path, "-c", "import hydrail.cli, hydrail.tuning.execution.pools")
+    assert not imported & {"numpy", "pydantic"}
 
 
 def test_a_closed_pipe_ends_the_command_quietly(tmp_path):

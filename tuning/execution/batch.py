@@ -7,8 +7,8 @@ from time import sleep
 from ...common.errors import InputError
 from ..definition.samples import Case
 from ..definition.study import Study
-from ..results.records import Row
-from .job import Job, JobOutcome
+from ..results.records import JobOutcome, Row
+from .job import Job
 from .journal import Journal
 from .pools import Pool
 
@@ -33,6 +33,8 @@ class Batch:
         self._under_way: dict[Future[JobOutcome], tuple[int, Case]] = {}
         self._asked = self._resumed = 0
         self.total, self.note = 0, ""
+        self.chores: list[Callable[[], object]] = []
+        """Done once, while the workers are busy with the first runs."""
 
     @property
     def rows(self) -> dict[int, Row]:
@@ -72,6 +74,8 @@ class Batch:
         self._tell()
         if not self._under_way:  # a cluster with no workers yet
             sleep(timeout_s)
+        while timeout_s and self.chores:
+            self.chores.pop()()
         done, _ = wait(self._under_way, timeout_s, FIRST_COMPLETED)
         if timeout_s and not done:
             self._pool.capacity()  # which shows up a cluster that has gone

@@ -9,7 +9,8 @@ import dask.config
 from distributed import Client, KilledWorker
 
 from ...common.errors import HydrailError, InputError
-from .job import Job, JobOutcome
+from ..results.records import JobOutcome
+from .job import Job
 from .processes import Runners
 
 _log = logging.getLogger(__name__)

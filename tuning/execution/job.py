@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from ..._version import __version__
 from ...common.errors import InputError
@@ -15,7 +15,7 @@ from ...simulation.controllers import Choice, choose_controller, guarded
 from ...simulation.controllers.portable import UserCode
 from ...simulation.controllers.terms import choose_terms
 from ..definition.constraints import scores_of
-from ..results.records import Inputs, Status
+from ..results.records import Inputs, JobOutcome, Status
 
 _LONGEST_CAUSE = 1000
 
@@ -40,13 +40,6 @@ class Job:
         if kind in self.code:
             return replace(guarded(kind, self.code[kind]), terms=choose_terms(scenario, terms))
         return choose_controller(scenario, terms=terms)
-
-
-@dataclass(frozen=True, slots=True)
-class JobOutcome:
-    status: Status
-    cause: str | None = None
-    scores: dict[str, float] = field(default_factory=dict)
 
 
 def outcome_of(job: Job) -> JobOutcome:

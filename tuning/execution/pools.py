@@ -2,19 +2,26 @@
 
 import os
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from ...common.environment import needing
 from ...common.errors import InputError
-from .job import Job, JobOutcome
+from ..results.records import JobOutcome
 from .processes import Runners
+
+# A command starts its workers before it imports the simulator, so that all of them import at once.
+if TYPE_CHECKING:
+    from .job import Job
+
+# A small study would have no use for a process on each of many cores.
+_MOST_STARTED_AHEAD = 8
 
 
 class Pool(Protocol):
     def capacity(self) -> int:
         """How many runs it can do at once, just now."""
 
-    def submit(self, job: Job) -> Future[JobOutcome]: ...
+    def submit(self, job: "Job") -> Future[JobOutcome]: ...
 
     def outcome(self, future: Future[JobOutcome]) -> JobOutcome | None:
         """That of a future which is done; None if the run was lost, and must be done again."""
@@ -25,12 +32,13 @@ class Pool(Protocol):
 class LocalPool:
     def __init__(self, workers: int) -> None:
         self._workers = workers
-        self._threads, self._runners = ThreadPoolExecutor(workers), Runners()
+        self._threads = ThreadPoolExecutor(workers)
+        self._runners = Runners(min(workers, _MOST_STARTED_AHEAD))
 
     def capacity(self) -> int:
         return self._workers
 
-    def submit(self, job: Job) -> Future[JobOutcome]:
+    def submit(self, job: "Job") -> Future[JobOutcome]:
         return self._threads.submit(self._runners.perform, job)
 
     def outcome(self, future: Future[JobOutcome]) -> JobOutcome:

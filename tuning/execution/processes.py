@@ -7,11 +7,15 @@ import subprocess
 import sys
 from contextlib import ExitStack, suppress
 from threading import Lock, Timer
+from typing import TYPE_CHECKING
 
 from ..._version import __version__
 from ...common.environment import ONE_THREAD
 from ...common.errors import HydrailError
-from .job import Job, JobOutcome
+from ..results.records import JobOutcome
+
+if TYPE_CHECKING:
+    from .job import Job
 
 _LOST = (EOFError, OSError, ValueError, pickle.UnpicklingError)
 
@@ -47,7 +51,7 @@ class _Runner:
     def alive(self) -> bool:
         return not self._hung and self._process.poll() is None
 
-    def run(self, job: Job) -> JobOutcome:
+    def run(self, job: "Job") -> JobOutcome:
         process, timer = self._process, Timer(job.timeout_s, self._give_up)
         assert process.stdin
         assert process.stdout
@@ -107,13 +111,14 @@ class _Runner:
 class Runners:
     """As many processes as there are threads that call `perform`. Each is used again and again."""
 
-    def __init__(self) -> None:
+    def __init__(self, started: int = 0) -> None:
+        """So many start at once, and any others when they are needed."""
         self._lock = Lock()
-        self._idle: list[_Runner] = []
+        self._idle = [_Runner() for _ in range(started)]
         self._busy: set[_Runner] = set()
         self._closed = False
 
-    def perform(self, job: Job) -> JobOutcome:
+    def perform(self, job: "Job") -> JobOutcome:
         """A process may have been killed from outside, so its run gets one more chance."""
         if job.version != __version__:
             raise HydrailError(
@@ -138,7 +143,7 @@ class Runners:
             for runner in self._busy:
                 runner.kill()
 
-    def _attempt(self, job: Job) -> tuple[JobOutcome, bool]:
+    def _attempt(self, job: "Job") -> tuple[JobOutcome, bool]:
         runner = self._take()
         try:
             outcome = runner.run(job)

@@ -5,12 +5,16 @@ import pickle
 import sys
 from queue import SimpleQueue
 from threading import Thread
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
-from .job import Job, outcome_of
+from ...common.environment import lasting_imports
 
 
 def main() -> None:
+    with lasting_imports():
+        from ...controller import mpc  # noqa: F401  (or the first run would wait for it)
+        from .job import Job, outcome_of
+
     # Whatever a controller or a solver prints or reads must not touch the pipes.
     source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     nowhere = os.open(os.devnull, os.O_RDWR)
@@ -25,7 +29,7 @@ def main() -> None:
         answer = outcome_of(jobs.get())
 
 
-def _listen(source: BinaryIO, jobs: SimpleQueue[Job]) -> None:
+def _listen(source: BinaryIO, jobs: SimpleQueue[Any]) -> None:
     """The pipe closes however the parent ends, and this process ends with it, even in mid-run."""
     try:
         while True:

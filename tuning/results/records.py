@@ -1,7 +1,7 @@
 """The records of a sweep and of a tuning: many runs, each reduced to its scores."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 FORMAT_VERSION = 1
@@ -11,6 +11,13 @@ Inputs = dict[str, Any]
 Direction = Literal["min", "max"]
 Status = Literal["finished", "unfinished", "refused", "crashed", "hung"]
 """An unfinished journey has scores and a cause. The last three have only a cause."""
+
+
+@dataclass(frozen=True, slots=True)
+class JobOutcome:
+    status: Status
+    cause: str | None = None
+    scores: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -2,11 +2,21 @@
 
 import numpy as np
 import pytest
+from scipy.optimize import lsq_linear
 
-from hydrail.controller.planner.problem.fits import fit_fuel_cell, fit_motor
+from hydrail.controller.planner.problem.fits import _least_squares, fit_fuel_cell, fit_motor
 from hydrail.scenarios.nominal.powertrain import FuelCell, Motor
 
 TOP_SPEED_MPS = 27.0
+
+
+def test_bounded_least_squares_agrees_with_scipy():
+    rng, bounds = np.random.default_rng(0), [(1, np.inf), (0, 1), (0, np.inf)]
+    for _ in range(50):
+        basis = rng.normal(size=(20, 3))
+        values = basis @ rng.uniform(-1, 2, 3) + rng.normal(size=20)
+        expected = lsq_linear(basis, values, np.transpose(bounds), "bvls").x
+        assert _least_squares(basis, values, bounds) == pytest.approx(expected, abs=1e-12)
 
 
 def test_the_hydrogen_fit_follows_the_default_curve():
