@@ -1,10 +1,13 @@
 """What is recorded of the controller: that it is right, bounded, stored and optional."""
 
+from itertools import islice
+
 import numpy as np
 import pytest
 
 import hydrail
 from hydrail.controller.layers import SetBy
+from hydrail.simulation.closed_loop import ClosedLoop
 from hydrail.simulation.recording import predictions, recorder
 from hydrail.tuning.execution.job import Job
 
@@ -62,6 +65,15 @@ def test_it_can_be_left_out_and_a_study_does():
     loop = Job(scenario, {}, {}, 60).loop(scores_only=True)
     assert len(list(loop.run())) > 100
     assert (loop.record().signals, loop.record().predictions) == (None, ())
+
+
+def test_a_checkpoint_leaves_it_out_and_the_record_still_has_it():
+    loop = ClosedLoop(hydrail.load("short-line"))
+    list(islice(loop.run(), 3))
+    checkpoint, record = loop.checkpoint(), loop.record()
+    assert (checkpoint.signals, checkpoint.predictions) == (None, ())
+    assert checkpoint.replans == record.replans
+    assert len(record.signals["time_s"]) == 3
 
 
 def test_it_comes_back_from_the_folder(short_run, short_folder):
