@@ -20,7 +20,8 @@ from .estimator import Estimate
 from .layers import SetBy
 from .log import Replan
 from .planner.plan import SolvedPlan
-from .planner.replanner import Query, Replanner
+from .planner.problem.request import Query
+from .planner.replanner import Replanner
 from .solve_latency import SAME_TIME_S, Planner, SimulatedLatency
 from .state import State
 from .tracker import Tracker
@@ -85,7 +86,7 @@ class Mpc(Onboard):
         if now.lost:
             self._enter(Mode.STOP, "neither speed nor position can be trusted")
             return self._rules.demand(now)
-        if tracker and (beyond := tracker.next_plan(now, self.drive.stops_m)):
+        while tracker and (beyond := tracker.next_plan(now, self.drive.stops_m)):
             tracker = self._track_plan(beyond)
         if tracker and trouble:
             if outdated := tracker.outdated(now):

@@ -3,7 +3,8 @@
 from typing import Protocol
 
 from ..scenarios.nominal.controller_settings import ControllerSettings
-from .planner.replanner import Answer, Query, Replanner
+from .planner.problem.request import Query
+from .planner.replanner import Answer, Replanner
 
 SAME_TIME_S = 1e-6
 

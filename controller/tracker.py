@@ -29,6 +29,7 @@ _NO_FRICTION = 0.01
 _NO_BATTERY = 0.002
 # A plan that stands this much longer than it must is waiting on purpose.
 _LINGERING_S = 0.5
+_ON_THE_MARK_M = 0.5
 # A plan is outdated once the train is this far behind it.
 _STRAYED_S = 45.0
 _STRAYED_SOC = 0.04
@@ -128,11 +129,11 @@ class Tracker:
 
     def next_plan(self, now: Estimate, stops_m: list[float]) -> SolvedPlan | None:
         """The plan to go on with, once the train is in the last stage of one that ends short."""
-        stop = now.standing_at
-        place_m = (
-            now.position_m + now.reading.next_stop - 1 if stop is None else stops_m[stop] + stop
-        )
-        return self._plan.beyond if place_m + 0.5 > self._progress_m[-2] else None
+        if (stop := now.standing_at) is None:
+            progress_m = now.position_m + now.reading.next_stop - _ON_THE_MARK_M
+        else:
+            progress_m = stops_m[stop] + stop + 0.5
+        return self._plan.beyond if progress_m > self._progress_m[-2] else None
 
     def outdated(self, now: Estimate) -> str | None:
         """Why the plan no longer fits the train, if it does not."""

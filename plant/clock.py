@@ -69,7 +69,7 @@ class SimClock(simpy.Environment):
                 event.succeed()
 
     def run_through(self, end: float) -> None:
-        # `Environment.run` would stop short of the events at `end`, a door's or a gauge's among them.
+        # `Environment.run` would stop short of the events at `end`, a gauge's among them.
         queue = self._queue
         while queue and queue[0][0] <= end:
             self.step()

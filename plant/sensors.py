@@ -155,7 +155,7 @@ class _Bank:
     def more_noise(self) -> list[list[float]]:
         """Rows to `pop`."""
         draws = [source.normal(0.0, deviation, _NOISE_BLOCK) for source, deviation in self._sources]
-        self.noise = np.transpose(draws)[::-1].tolist()
+        self.noise[:] = np.transpose(draws)[::-1].tolist()
         return self.noise
 
 

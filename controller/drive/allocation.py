@@ -48,7 +48,7 @@ class Allocation:
         self.fuel_cell_set_by: SetBy | None = None
         """What overruled the demand on the fuel cell, if anything."""
         self.free_battery_w = 0.0
-        """Within this power the battery is clear of every limit for a while; 0 if it is near one."""
+        """Within this power the battery is clear of its limits for a while; 0 if it is near one."""
 
     def regeneration_n(
         self, now: Estimate, speed_mps: float, ahead_s: float = 0.0, mean: bool = False

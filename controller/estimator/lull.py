@@ -47,7 +47,7 @@ class Lull:
     def takes(self, reading: Measurement) -> bool:
         """A reading that repeats is news too, since its sensor may be stuck."""
         time_s, read_m, read_mps, motor_n, brake_n, motor_w, aux_w, cooling_w, cell_w, battery_w = (
-            reading[:_FIRST_GAUGE]
+            reading[:10]
         )
         start_s, start_m, start_mps, acceleration_mps2, scale, offset_m = self._start
         band_m, band_mps, motor_band_n, brake_band_n, band_w, gate_w, most_w = self._bands

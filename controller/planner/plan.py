@@ -37,7 +37,7 @@ class SolvedPlan:
     program: Program
     solution: Solution
     beyond: "SolvedPlan | None" = None
-    """If it ends short, the earlier plan of the whole journey that it leads into."""
+    """If it ends short, the earlier and longer plan that it leads into."""
 
     @cached_property
     def x(self) -> Variables[Floats]:
@@ -105,6 +105,11 @@ class SolvedPlan:
         assert self.solution.dual is not None
         return self.solution.dual[self.program.families[family].rows]
 
+    @property
+    def heat_prices(self) -> Floats:
+        """Heat enters the throughput model's equation and the circuit's cone on opposite sides."""
+        return self.multipliers("heat") * (-1 if self.problem.heat.circuit is None else 1)
+
     def unused(self, family: str) -> Floats:
         """How far each row of a family lies under its upper bound."""
         return self._unused[self.program.families[family].rows]
@@ -117,7 +122,7 @@ class SolvedPlan:
     def gaps(self) -> Gaps:
         x = self.x
 
-        def share(unused: float, total: float) -> float:
+        def share(unused: Values, total: float) -> float:
             return float(unused / max(total, 1e-6))
 
         motion = self.problem.motion

@@ -56,12 +56,10 @@ def shadow_prices(plan: SolvedPlan) -> ShadowPrices:
     problem, per_kwh = plan.problem, KILO * KWH / HYDROGEN_J_PER_KG
     due = problem.timetable.nodes.searchsorted(np.arange(problem.horizon.stages), "right")
     grams = KILO * problem.energy_unit_j / HYDROGEN_J_PER_KG
-    # Heat enters the equation of the throughput model, and the circuit's cone, on opposite sides.
-    heat_sign = -1 if problem.heat.circuit is None else 1
     return ShadowPrices(
         plan.multipliers("clock")[due] * (grams / TIME_UNIT_S),
         plan.multipliers("charge") * per_kwh,
-        plan.multipliers("heat") * (heat_sign * per_kwh),
+        plan.heat_prices * per_kwh,
     )
 
 

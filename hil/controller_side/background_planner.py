@@ -11,7 +11,8 @@ from threading import Thread
 
 from ...common.errors import TermError
 from ...controller.log import Replan
-from ...controller.planner.replanner import Answer, Query, Replanner
+from ...controller.planner.problem.request import Query
+from ...controller.planner.replanner import Answer, Replanner
 from ...controller.solve_latency import SAME_TIME_S
 from ...signals import CYCLE_S, Briefing
 

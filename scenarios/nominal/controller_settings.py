@@ -145,6 +145,8 @@ class ControllerSettings(Section):
     """Simulated time that a solve takes. With "measured", the trace depends on the machine."""
     solver: Literal["osqp", "clarabel"] = "osqp"
     """The solver of each re-plan. Clarabel also takes over whenever OSQP gives no good plan."""
+    horizon: Literal["nested", "whole"] = "nested"
+    """With `whole`, every re-plan solves the whole remaining route, at several times the cost."""
     warm_start: bool = Field(default=True, strict=True)
     """Whether OSQP starts from the previous plan's solution, or from zero."""
     grid_m: Annotated[Number, Field(ge=5)] = 200.0

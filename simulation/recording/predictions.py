@@ -35,9 +35,11 @@ class Predictions:
     def offer(self, plan: SolvedPlan) -> None:
         if self._offered % self._stride == 0:
             _, values, names, binds = self._course(plan)
-            values, binds = (each[:, :MOST_NODES_OF_ONE].copy() for each in (values, binds))
-            is_met = binds.any(axis=1).tolist()
-            binding = dict(compress(zip(names, binds, strict=True), is_met))
+            values, binds = (
+                values[:, :MOST_NODES_OF_ONE].copy(),
+                binds[:, :MOST_NODES_OF_ONE].copy(),
+            )
+            binding = dict(compress(zip(names, binds, strict=True), np.any(binds, axis=1).flat))
             self.kept.append(Prediction(values, binding))
             self._nodes += values.shape[1]
             while self._nodes > MOST_NODES:
@@ -54,13 +56,14 @@ class Predictions:
         else:
             far = self._far_course(plan.beyond)
             joint = int(far.progress_m.searchsorted(progress_m[-1]))
-            progress_m = np.concatenate([progress_m[:-1], far.progress_m[joint:]])
-            values = np.concatenate([values[:, :-1], far.values[:, joint:]], axis=1)
+            rest = slice(joint, joint + MOST_NODES_OF_ONE)
+            progress_m = np.concatenate([progress_m[:-1], far.progress_m[rest]])
+            values = np.concatenate([values[:, :-1], far.values[:, rest]], axis=1)
             # The two may differ by a moment at their joint, and time must not run backwards.
             values[0, stages:] += plan.times_s[-1] - values[0, stages]
             names = [*dict.fromkeys([*far.names, *binding])]
             binds = np.zeros((len(names), len(progress_m)), bool)
-            binds[: len(far.names), stages:] = far.binds[:, joint:]
+            binds[: len(far.names), stages:] = far.binds[:, rest]
         for name, binds_here in binding.items():
             binds[names.index(name), :stages] = binds_here
         return _Course(progress_m, values, names, binds)

@@ -20,9 +20,8 @@ _MERGE_S = 1.0
 _MERGE_M = 1.0
 # Fine nodes reach the next stop, or between one and two times this many intervals ahead.
 _FINE_INTERVALS = 20
-import os
 
-_STRIDE_STAGES = int(os.environ.get("SS", 10))
+_STRIDE_STAGES = 10
 # A slow train gets nodes of its own ahead: the first after this time, and the rest this many
 # times as far on, wherever they fall in a stage that is longer still.
 _OWN_S, _OWN_M, _OWN_GROWTH = 5.0, 3.0, 3.0

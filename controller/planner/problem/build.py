@@ -88,7 +88,7 @@ class Model:
             stack=stack_heat(self.train.fuel_cell, request, self.policy, self._unit_j),
             gentleness=self._gentleness(request.state),
             timetable=self._timetable(request),
-            prices=sequel.whole.prices if sequel else self._prices(request),
+            prices=sequel.longer.prices if sequel else self._prices(request),
             terminal=sequel.cost if sequel else None,
         )
 
@@ -181,7 +181,9 @@ class Model:
         better = least(request.conditions.fuel_cell_efficiency_factor)
         left_j = _TANK_YIELD * better * self._marginal_efficiency * tank_j
         left_j *= 1 - self.policy.energy_reserve
-        left_s = request.expected_s.sum() + (request.sequel.expected_s if request.sequel else 0.0)
+        left_s = request.expected_s.sum()
+        if request.sequel:
+            left_s += TIME_UNIT_S * request.sequel.cost.duration
         plenty = bool(left_j > _TANK_SAFETY * fuel_cell.max_kw * KILO * left_s)
         return FuelCellCoefficients(
             least_power=np.minimum(plenty * fuel_cell.min_kw * KILO / self._unit_w, most_power),
@@ -229,7 +231,7 @@ class Model:
             earliest[-1], most_early[-1] = latest[-1], np.inf
         slowest = (horizon.least_speeds_mps / SPEED_UNIT_MPS) ** 2
         sequel = request.sequel
-        is_paced = slowest.any() or (sequel and sequel.whole.counts.has_least_speeds)
+        is_paced = slowest.any() or (sequel and sequel.longer.counts.has_least_speeds)
         return TimetableCoefficients(
             nodes=horizon.timed_nodes,
             earliest=earliest,

@@ -142,16 +142,21 @@ class Gentleness(NamedTuple):
 
 
 class Worth(NamedTuple):
-    """A cost of one state: price × d + curvature × d² / 2, where d is its excess over `planned`."""
+    """A quadratic cost of one state, about the value that a longer plan has for it."""
 
     planned: float
     price: float
-    curvature: float
+    leeway: float
+    """How far from `planned` the cost can be trusted."""
+    change: float
+    """By how much the price has risen there."""
 
 
 class TerminalCost(NamedTuple):
     """What the rest of the journey costs from the last node of a horizon that ends short."""
 
+    duration: float
+    """Of that rest."""
     time: Worth
     """From the start of the journey."""
     charge: Worth

@@ -110,13 +110,18 @@ def final_state(x: X, problem: Problem) -> list[Cost]:
     """The terminal cost of a near horizon, or two more tie-breaks at the journey's end."""
     if (terminal := problem.terminal) is None:
         return [Cost(-problem.prices.surplus, x.charge[-1:]), Cost(_TIE_BREAK, x.temperature[-1:])]
-    time = x.clock + problem.state.time_s / TIME_UNIT_S
-    states = time, x.charge, x.temperature, x.stack, x.speed_squared
-    costs = []
-    for worth, state in zip(terminal, states, strict=True):
-        if worth and (state is not x.stack or problem.stack):
+    states = (
+        (terminal.time, x.clock + problem.state.time_s / TIME_UNIT_S),
+        (terminal.charge, x.charge),
+        (terminal.temperature, x.temperature),
+        (problem.stack and terminal.stack, x.stack),
+        (terminal.speed_squared, x.speed_squared),
+    )
+    costs: list[Cost] = []
+    for worth, state in states:
+        if worth:
             excess = state[-1:] - worth.planned
-            costs += Cost(worth.price, excess), Cost(worth.curvature / 2, excess, over=1.0)
+            costs += Cost(worth.price, excess), Cost(worth.change / (2 * worth.leeway), excess, 1.0)
     return costs
 
 

@@ -6,17 +6,27 @@ from typing import NamedTuple
 import numpy as np
 
 from ....common.units import Floats
+from ...envelope.limits import Limits
 from ...state import Conditions, State
 from ..grid import Horizon
 from .coefficients import Problem, TerminalCost
 
 
-class Sequel(NamedTuple):
-    """What follows a horizon that ends short, by an earlier plan of the whole journey."""
+class Query(NamedTuple):
+    """All that one re-plan depends on, as plain data."""
 
-    whole: Problem
+    state: State
+    limits: Limits
+    conditions: Conditions
+    times_s: Floats
+    """The times at which `conditions` gives whatever varies."""
+
+
+class Sequel(NamedTuple):
+    """What follows a horizon that ends short, by an earlier plan of a longer one."""
+
+    longer: Problem
     cost: TerminalCost
-    expected_s: float
 
 
 @dataclass(frozen=True, slots=True)

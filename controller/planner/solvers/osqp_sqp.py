@@ -19,9 +19,8 @@ _INACTIVE_SCALE = (0.03 / _OSQP_RHO) ** 0.5
 _ACTIVE_MULTIPLIER = 1e-2
 # Those steps suit multipliers of order one. Where time is dearer than this, the objective is
 # scaled down, but only so far that the hydrogen still counts in the test of convergence.
-import os
 
-_USUAL_PRICE, _GREATEST_DIVISOR = 1.5, float(os.environ.get("GD", 10))
+_USUAL_PRICE, _GREATEST_DIVISOR = 1.5, 10.0
 # The problem is linear in many directions; this keeps the step out of those that gain nothing.
 _DAMPING = 3e-3
 _SETTINGS = {

@@ -139,7 +139,8 @@ def _sources(previous: SolvedPlan, counts: Counts, stages: Ints, timed: Ints) ->
     def gathered(parts: Collection[tuple[slice, Per]]) -> Ints:
         pieces = [local[per] for _, per in parts]
         starts = np.array([at.start for at, _ in parts]).repeat(list(map(len, pieces)))
-        return starts + np.concatenate(pieces)
+        indices: Ints = starts + np.concatenate(pieces)
+        return indices
 
     variables = list(zip(places(previous.problem.counts), KINDS.values(), strict=True))
     return gathered(variables), gathered(previous.program.families.values())
