@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ...scenarios.scenario import Scenario
 from ...simulation.records.run import RunRecord
 from ..table import Row
 
@@ -32,3 +33,9 @@ def broken_limits(run: RunRecord) -> list[str]:
         "protection": not summary.protection_interventions,
     }
     return [limit for limit, holds in kept.items() if not holds]
+
+
+def with_clarabel(scenario: Scenario) -> Scenario:
+    """The same scenario, with every re-plan solved by Clarabel."""
+    settings = scenario.controller.model_copy(update={"solver": "clarabel"})
+    return scenario.model_copy(update={"controller": settings})

@@ -1,88 +1,88 @@
-"""The ways to re-plan. All share the controller's grid and model, and differ in the solve."""
+"""The controller's own re-planner, with any solver in the place of `WarmSolver`, and timed."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Sequence
+from copy import deepcopy
 from time import perf_counter
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
+from unittest.mock import patch
 
-from ...common.errors import SolverError
+from ...common.units import Floats
+from ...controller.planner import replanner
 from ...controller.planner.plan import SolvedPlan
 from ...controller.planner.problem.coefficients import Problem
-from ...controller.planner.problem.statement_sparse import assemble
-from ...controller.planner.replanner import Replanner
+from ...controller.planner.problem.sparse_program import Program, Solution
 from ...controller.planner.solvers.clarabel_socp import solve_conic
-from ...controller.planner.solvers.cvxpy_socp import solve_statement
-from ...controller.planner.solvers.warm_start import shifted
-from ...scenarios.scenario import Scenario
-from ...simulation.briefing import brief
-from .ipopt import Ipopt
+from ...controller.planner.solvers.osqp_sqp import WarmSolver
+from ...signals import Briefing
 from .recording import Call
+from .rivals.rival import Rival
+
+T = TypeVar("T")
+
+
+class Solve(NamedTuple):
+    start: SolvedPlan | None
+    plan: SolvedPlan | None
 
 
 class Attempt(NamedTuple):
-    """One state through one method. The hydrogen is NaN if there was no plan."""
+    """One state through one method."""
 
-    solver: str
-    wall_ms: float
-    iterations: int
-    hydrogen_kg: float
+    replan_ms: float
+    solve_ms: float
+    """The part spent in the solver and in any fallback."""
 
 
-class Method(Replanner):
-    """The controller's own re-planner, for recorded states."""
+class Method:
+    """With no solver, Clarabel takes every solve."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        super().__init__(brief(scenario))
-        self.previous: SolvedPlan | None = None
-        self.latest: SolvedPlan | None = None
-        self.untimed_s = 0.0
+    def __init__(self, briefing: Briefing, solver: WarmSolver | Rival | None) -> None:
+        self._solver, self._solving_s = solver, 0.0
+        self._replanner = _Replanner(briefing)
+        self._replanner.use(self if solver else None)
 
-    def attempt(self, state: Call) -> Attempt:
-        self.untimed_s = 0.0
+    def follow(self, other: "Method") -> None:
+        """Go on from a copy of the other's plans."""
+        self._replanner = deepcopy(other._replanner, {id(other): other})
+        self._replanner.use(self if self._solver else None)
+
+    def take(self, states: Sequence[Call]) -> tuple[list[Attempt], list[Solve]]:
+        """A state has several solves if a short horizon's plan calls for a longer one."""
+        with patch.object(replanner, "solve_conic", lambda p: self._timed(solve_conic, p)):
+            attempts = [self._attempt(state) for state in states]
+        solves, self._replanner.solves = self._replanner.solves, []
+        return attempts, solves
+
+    def solve(self, program: Program, x: Floats, dual: Floats) -> Solution | None:
+        assert self._solver
+        return self._timed(self._solver.solve, program, x, dual)
+
+    def _attempt(self, state: Call) -> Attempt:
+        self._solving_s, built_s, started = 0.0, self._building_s(), perf_counter()
+        self._replanner.replan(*state.args, **state.kwargs)
+        wall_s, untimed_s = perf_counter() - started, self._building_s() - built_s
+        return Attempt(1e3 * (wall_s - untimed_s), 1e3 * (self._solving_s - untimed_s))
+
+    def _timed(self, solve: Callable[..., T], *arguments: object) -> T:
         started = perf_counter()
-        plan, record = self.replan(*state.args, **state.kwargs)
-        wall_ms = 1e3 * (perf_counter() - started - self.untimed_s)
-        self.previous, self.latest = self.latest, plan
-        hydrogen_kg = float(plan.hydrogen_kg.sum()) if plan else float("nan")
-        return Attempt(record.solver, wall_ms, record.iterations, hydrogen_kg)
-
-    def skip(self) -> None:
-        """Pass over some states, after which the latest plan is no start for the next."""
-        self.latest = None
-
-
-class Cvxpy(Method):
-    """Builds the statement anew for each state."""
-
-    def _solve(self, problem: Problem) -> SolvedPlan | None:
         try:
-            return SolvedPlan(problem, assemble(problem), solve_statement(problem))
-        except SolverError:
-            return None
+            return solve(*arguments)
+        finally:
+            self._solving_s += perf_counter() - started
+
+    def _building_s(self) -> float:
+        return self._solver.building_s if isinstance(self._solver, Rival) else 0.0
 
 
-class WarmIpopt(Method):
-    """Starts from its own previous solution, and falls back on Clarabel as the warm path does."""
+class _Replanner(replanner.Replanner):
+    def __init__(self, briefing: Briefing) -> None:
+        super().__init__(briefing)
+        self.solves: list[Solve] = []
 
-    def __init__(self, scenario: Scenario, settings: Mapping[str, object]) -> None:
-        super().__init__(scenario)
-        self._ipopt_settings = settings
-        self._ipopt: Ipopt | None = None
+    def use(self, solver: Method | None) -> None:
+        self._warm = solver  # type: ignore[assignment]
 
-    def _solve(self, problem: Problem) -> SolvedPlan | None:
-        program = assemble(problem)
-        if self._ipopt is None or self._ipopt.template.shape != program.shape:
-            started = perf_counter()
-            self._ipopt = Ipopt(program, self._ipopt_settings)
-            self.untimed_s = perf_counter() - started
-        try:
-            start = self.latest or SolvedPlan(problem, program, solve_conic(program))
-            solution = self._ipopt.solve(program, *shifted(start, problem))
-            return SolvedPlan(problem, program, solution or solve_conic(program))
-        except SolverError:
-            return None
-
-
-def with_clarabel(scenario: Scenario) -> Scenario:
-    """The same scenario, with every re-plan solved by Clarabel."""
-    settings = scenario.controller.model_copy(update={"solver": "clarabel"})
-    return scenario.model_copy(update={"controller": settings})
+    def _solve(self, problem: Problem, start: SolvedPlan | None) -> SolvedPlan | None:
+        plan = super()._solve(problem, start)
+        self.solves.append(Solve(start, plan))
+        return plan

@@ -4,16 +4,13 @@ import json
 import subprocess
 import sys
 from collections.abc import Iterator
-from statistics import mean, median
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-from ...controller.log import Replan
 from ..table import Row
-from . import laps, meter
+from . import meter
 
-_LAPS = 10
-_HEAVY = {"casadi", "clarabel", "cvxpy", "highspy", "matplotlib", "osqp", "scipy", "scs"}
+_HEAVY = {"casadi", "clarabel", "cvxpy", "highspy", "matplotlib", "osqp", "piqp", "scipy", "scs"}
 _SIMULATE = (
     "import hydrail, sys; scenario = hydrail.load(sys.argv[1], {'output.signals': False}); "
     "print(hydrail.simulate(scenario).summary.journey_time_s)"
@@ -35,24 +32,6 @@ def journey_rows(name: str) -> Iterator[Row]:
         cost = _metered("-m", "hydrail", "run", name, *flags)
     journey_s = json.loads(cost.output)["journey_time_s"]
     yield from _pace_rows("`hydrail run`, report included", journey_s, cost)
-
-
-def long_route_rows(name: str, until_s: float) -> Iterator[Row]:
-    imports_mb = _metered("-c", f"import {laps.__name__}").peak_mb
-    long, normal = (_metered("-m", laps.__name__, name, str(n), str(until_s)) for n in (_LAPS, 1))
-    ours, theirs = ([Replan(**each) for each in json.loads(c.output)] for c in (long, normal))
-    long_ms, normal_ms = ([replan.wall_ms for replan in replans] for replans in (ours, theirs))
-    growths = {
-        "stages": ours[0].stages / theirs[0].stages,
-        "median re-plan": median(long_ms) / median(normal_ms),
-        "mean re-plan": mean(long_ms) / mean(normal_ms),
-        "peak memory": long.peak_mb / normal.peak_mb,
-        "peak memory above the imports": (long.peak_mb - imports_mb)
-        / (normal.peak_mb - imports_mb),
-    }
-    yield from (Row(f"{_LAPS} times the route: {key}", x, "{:.1f}×") for key, x in growths.items())
-    warm = mean(replan.solver == "osqp" for replan in ours)
-    yield Row(f"{_LAPS} times the route: re-plans served warm", warm, "{:.0%}")
 
 
 def help_row() -> Row:

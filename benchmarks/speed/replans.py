@@ -1,73 +1,72 @@
 """The figures of a replay."""
 
 from collections.abc import Iterator, Sequence
+from statistics import median
 
 import numpy as np
 
+from ...common.units import Floats
 from ..table import Row, markdown
-from .iterations import Count
-from .methods import Attempt
-from .replay import CLARABEL, CVXPY, IPOPT, TUNED_IPOPT, WARM, Replay
-
-_SOLVERS = {
-    WARM: "osqp",
-    CLARABEL: "clarabel",
-    CVXPY: "cvxpy",
-    IPOPT: "ipopt",
-    TUNED_IPOPT: "ipopt",
-}
+from .accuracy import Accuracy
+from .replay import CLARABEL, OURS, Replay
 
 
-def time_rows(replay: Replay) -> Iterator[Row]:
-    warm_ms = _percentile_ms(replay.sample[WARM], 50)
-    yield Row("Median re-plan", warm_ms, "{:.1f} ms")
-    for name in TUNED_IPOPT, IPOPT, CLARABEL, CVXPY:
-        ratio = _percentile_ms(replay.sample[name], 50) / warm_ms
-        yield Row(f"{name}: its median over ours", ratio, "{:.1f}×")
-    for name in WARM, CLARABEL:
-        yield Row(f"{name}: 99th percentile", _percentile_ms(replay.every[name], 99), "{:.1f} ms")
+def times_table(replay: Replay) -> str:
+    """Our times, and each other method's over ours in the same repeat."""
+    ours, rows = _percentiles_ms(replay, OURS), []
+    for name in replay.attempts:
+        figures, form = _percentiles_ms(replay, name) / ours, "{:.2f}× ({:.2f} to {:.2f})"
+        if name == OURS:
+            figures, form = ours, "{:.2f} ms ({:.2f} to {:.2f})"
+        rows.append([name, *(form.format(median(x), min(x), max(x)) for x in figures)])
+    header = (
+        f"Method, on {len(replay.attempts[OURS][0])} states",
+        "Re-plan, median",
+        "Re-plan, 99th percentile",
+        "Solve, median",
+        "Solve, 99th percentile",
+    )
+    return markdown(header, rows)
+
+
+def accuracy_table(replay: Replay) -> str:
+    def cells(name: str, solves: Sequence[Accuracy | None]) -> tuple[str, ...]:
+        plans = [solve for solve in solves if solve]
+        fallbacks = 0 if name == CLARABEL else sum(plan.solver == "clarabel" for plan in plans)
+        return (
+            name,
+            str(len(solves)),
+            f"{median(plan.iterations for plan in plans):.0f}",
+            _median_and_worst([plan.gap for plan in plans]),
+            _median_and_worst([plan.raw_gap for plan in plans]),
+            str(fallbacks),
+            str(len(solves) - len(plans)),
+        )
+
+    header = (
+        "Method",
+        "Solves",
+        "Median iterations",
+        "Objective off, median / worst",
+        "With the slacks' noise",
+        "Fallbacks",
+        "No plan",
+    )
+    return markdown(header, (cells(*method) for method in replay.accuracies.items()))
 
 
 def iteration_rows(replay: Replay) -> Iterator[Row]:
     starts = "warm", "cold with the same settings", "cold with OSQP's default settings"
     for start, counts in zip(starts, zip(*replay.iterations, strict=True), strict=True):
         unsolved = f"{sum(not count.solved for count in counts)} of {len(counts)} unsolved"
-        yield Row(f"OSQP iterations, {start} ({unsolved})", _median_iterations(counts))
+        yield Row(f"OSQP iterations, {start} ({unsolved})", median(c.iterations for c in counts))
 
 
-def methods_table(replay: Replay) -> str:
-    """Each method on the sample, and how far it lies from CVXPY's optimum."""
-    optima = replay.sample[CVXPY]
-
-    def cells(name: str, attempts: list[Attempt]) -> tuple[str, ...]:
-        failures = sum(attempt.solver == "none" for attempt in attempts)
-        fallbacks = sum(attempt.solver not in ("none", _SOLVERS[name]) for attempt in attempts)
-        return (
-            name,
-            f"{_median_iterations(attempts):.0f}",
-            _distance([a.hydrogen_kg for a in attempts], [a.hydrogen_kg for a in optima]),
-            str(fallbacks),
-            str(failures),
-        )
-
-    header = (
-        f"Method, on {len(optima)} of {len(replay.every[WARM])} states",
-        "Median iterations",
-        "Hydrogen off, median / worst",
-        "Fallbacks",
-        "No plan",
-    )
-    return markdown(header, (cells(*method) for method in replay.sample.items()))
+def _percentiles_ms(replay: Replay, name: str) -> Floats:
+    """A row for each column of the table, with an entry for each repeat."""
+    percentiles = np.percentile(replay.attempts[name], [50, 99], axis=1)
+    return np.asarray(percentiles.transpose(2, 0, 1).reshape(4, -1), np.float64)
 
 
-def _percentile_ms(attempts: Sequence[Attempt], percent: float) -> float:
-    return float(np.percentile([attempt.wall_ms for attempt in attempts], percent))
-
-
-def _median_iterations(solves: Sequence[Attempt | Count]) -> float:
-    return float(np.median([solve.iterations for solve in solves]))
-
-
-def _distance(values: Sequence[float], optima: Sequence[float]) -> str:
-    shares = np.abs(np.divide(values, optima) - 1)
-    return f"{np.nanmedian(shares):.4%} / {np.nanmax(shares):.4%}"
+def _median_and_worst(gaps: Sequence[float]) -> str:
+    return f"{median(gaps):.4%} / {max(gaps):.3%}"

@@ -4,60 +4,69 @@ The methods take turns, so that drift in the machine's speed hits all alike. A t
 consecutive states, so that a method does not always find the caches full of another's data.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
+from ...controller.planner.problem.sparse_program import Program
+from ...controller.planner.solvers.osqp_sqp import WarmSolver
 from ...scenarios.scenario import Scenario
-from .ipopt import TUNED, USUAL
+from ...simulation.briefing import brief
+from .accuracy import Accuracy, accuracy_of
 from .iterations import Iterations, count_iterations
-from .methods import Attempt, Cvxpy, Method, WarmIpopt, with_clarabel
+from .methods import Attempt, Method
 from .recording import Call
+from .rivals.fatrop import Fatrop
+from .rivals.hpipm import Hpipm
+from .rivals.ipopt import Ipopt
+from .rivals.piqp import Piqp
+from .rivals.rival import Backend, Rival
 
-WARM, CLARABEL, CVXPY, IPOPT = "Warm path", "Clarabel direct", "CVXPY + Clarabel", "IPOPT, warm"
-TUNED_IPOPT = "IPOPT, warm and tuned"
-BURST = 8
-# The methods that cost most to run, if IPOPT's untimed builds are included, take one burst in this.
-STRIDE = 4
+OURS, CLARABEL = "Warm path", "Clarabel"
+RIVALS: dict[str, Callable[[Program], Backend]] = {
+    "PIQP, multistage": Piqp,
+    "PIQP, sparse": partial(Piqp, multistage=False),
+    "HPIPM": Hpipm,
+    "Fatrop": Fatrop,
+    "IPOPT": Ipopt,
+}
+_BURST = 20
 
 
 class Replay(NamedTuple):
-    every: dict[str, list[Attempt]]
-    """All states, through the warm path and direct Clarabel."""
-    sample: dict[str, list[Attempt]]
-    """The states that all methods took, but for the first of each burst, which is a run-up."""
+    attempts: dict[str, list[list[Attempt]]]
+    """For each method and repeat, on all states but the first of each burst."""
+    accuracies: dict[str, list[Accuracy | None]]
+    """Of each solve in the first repeat. None if it gave no plan."""
     iterations: list[Iterations]
-    """For the last state of each burst in the sample."""
+    """Of OSQP's last solve in each burst."""
 
 
-def replay(scenario: Scenario, states: Sequence[Call]) -> Replay:
-    constant = {WARM: Method(scenario), CLARABEL: Method(with_clarabel(scenario))}
-    occasional = {
-        CVXPY: Cvxpy(scenario),
-        IPOPT: WarmIpopt(scenario, USUAL),
-        TUNED_IPOPT: WarmIpopt(scenario, TUNED),
-    }
-    methods = constant | occasional
-    result = Replay({name: [] for name in constant}, {name: [] for name in methods}, [])
-    for index, burst in enumerate(_bursts(states)):
-        sampled = index % STRIDE == 0
-        for name in _rotated([*(methods if sampled else constant)], index // STRIDE):
-            attempts = [methods[name].attempt(state) for state in burst]
-            if name in constant:
-                result.every[name] += attempts
-            else:
-                methods[name].skip()
-            if sampled:
-                result.sample[name] += attempts[1:]
-        previous, latest = constant[WARM].previous, constant[WARM].latest
-        if sampled and previous and latest:
-            result.iterations.append(count_iterations(previous, latest.problem))
+def replay(scenario: Scenario, states: Sequence[Call], repeats: int) -> Replay:
+    briefing = brief(scenario)
+    # Each repeat has a `WarmSolver` of its own, so that each pays for setting OSQP up.
+    ours = [Method(briefing, WarmSolver()) for _ in range(repeats)]
+    solvers = {name: Rival(build) for name, build in RIVALS.items()} | {CLARABEL: None}
+    others = {name: Method(briefing, solver) for name, solver in solvers.items()}
+    names, origin = [OURS, *others], Method(briefing, None)
+    attempts: dict[str, list[list[Attempt]]] = {name: [[] for _ in ours] for name in names}
+    result = Replay(attempts, {name: [] for name in names}, [])
+
+    def take_turn(name: str, repeat: int, burst: Sequence[Call]) -> None:
+        method = others.get(name, ours[repeat])
+        method.follow(origin)
+        method.take(burst[:1])
+        timed, solves = method.take(burst[1:])
+        attempts[name][repeat] += timed
+        if repeat == 0:
+            result.accuracies[name] += [accuracy_of(plan) if plan else None for _, plan in solves]
+            warm = [(s, p.problem) for s, p in solves if s and p and p.solution.solver == "osqp"]
+            result.iterations.extend(count_iterations(*last) for last in warm[-1:])
+
+    for index, first in enumerate(range(0, len(states), _BURST)):
+        origin.follow(ours[0])
+        for repeat in range(repeats):
+            by = (index + repeat) % len(names)
+            for name in names[by:] + names[:by]:
+                take_turn(name, repeat, states[first : first + _BURST])
     return result
-
-
-def _bursts(states: Sequence[Call]) -> Iterator[Sequence[Call]]:
-    return (states[first : first + BURST] for first in range(0, len(states), BURST))
-
-
-def _rotated(names: list[str], by: int) -> list[str]:
-    by %= len(names)
-    return names[by:] + names[:by]

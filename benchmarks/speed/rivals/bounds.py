@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...common.units import Floats
-from ...controller.planner.problem.affine import Ints
-from ...controller.planner.problem.sparse_program import Program, Rows
+from ....common.units import Floats
+from ....controller.planner.problem.affine import Ints
+from ....controller.planner.problem.sparse_program import Program, Rows
 
 # A ratio is convex only where its denominator is positive. A cone implies that; a quotient cannot.
 _LEAST_DENOMINATOR = 1e-6
@@ -36,14 +37,23 @@ class Box(NamedTuple):
 
 
 class Bounds:
-    """Sorts the rows of all programs of one shape into bounds and general rows."""
+    """Sorts the rows of programs with one shape and `kinds_of_rows` into bounds and others.
+
+    It drops the rows that say nothing: those without bounds, and those of fixed variables alone,
+    as in a dwell, which would leave the equations linearly dependent.
+    """
 
     def __init__(self, program: Program) -> None:
-        entries = _lone_entries(program.linear)
-        self._entries = entries[~np.isin(program.linear.rows[entries], program.owners)]
+        linear, entries = program.linear, _lone_entries(program.linear)
+        self._entries = entries[~np.isin(linear.rows[entries], program.owners)]
         self._divisors = _lone_entries(program.denominators)
-        bounds = program.linear.rows[self._entries]
-        self.general = np.setdiff1d(np.arange(program.linear.size), bounds)
+        is_equation, is_unbounded = kinds_of_rows(program)
+        bounds = linear.rows[self._entries]
+        fixed = linear.columns[self._entries][is_equation[bounds]]
+        open_rows = np.union1d(linear.rows[~np.isin(linear.columns, fixed)], program.owners)
+        dropped = np.concatenate([bounds, np.flatnonzero(is_unbounded), [linear.size]])
+        self.general = np.setdiff1d(open_rows, dropped)
+        self.is_equation = is_equation[self.general]
 
     def box(self, program: Program) -> Box:
         rows, columns, slopes, offsets = _terms(program.linear, self._entries)
@@ -59,6 +69,11 @@ class Bounds:
         least = np.where(factors > 0, (_LEAST_DENOMINATOR - constants) / factors, -np.inf)
         np.maximum.at(lower, divisors, least)
         return Box(lower, upper, rows, columns, slopes, sets_lower, sets_upper)
+
+
+def kinds_of_rows(program: Program) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """Which rows are equations, and which have no bound."""
+    return program.lower == program.upper, np.isinf(program.lower) & np.isinf(program.upper)
 
 
 def _lone_entries(stack: Rows) -> Ints:
