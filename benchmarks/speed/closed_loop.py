@@ -12,10 +12,11 @@ _FINAL_SOC_ERROR = 0.005
 
 
 def closed_loop_rows(warm: RunRecord, clarabel: RunRecord) -> Iterator[Row]:
-    served = sum(replan.solver == "osqp" for replan in warm.replans)
-    yield Row("Re-plans that the warm path serves", served / len(warm.replans), "{:.1%}")
+    for solver, name in ("osqp", "OSQP"), ("piqp", "PIQP"):
+        served = sum(replan.solver == solver for replan in warm.replans)
+        yield Row(f"Re-plans that {name} serves", served / len(warm.replans), "{:.1%}")
     excess = warm.summary.hydrogen_corrected_kg / clarabel.summary.hydrogen_corrected_kg - 1
-    yield Row("Hydrogen against the loop with Clarabel alone", excess, "{:+.3%}")
+    yield Row("Hydrogen against Clarabel on the whole route each time", excess, "{:+.3%}")
     yield Row("Limits broken by either loop", len(broken_limits(warm) + broken_limits(clarabel)))
 
 
@@ -36,6 +37,6 @@ def broken_limits(run: RunRecord) -> list[str]:
 
 
 def with_clarabel(scenario: Scenario) -> Scenario:
-    """The same scenario, with every re-plan solved by Clarabel."""
-    settings = scenario.controller.model_copy(update={"solver": "clarabel"})
+    """The same scenario, with every re-plan solved by Clarabel over the whole remaining route."""
+    settings = scenario.controller.model_copy(update={"solver": "clarabel", "horizon": "whole"})
     return scenario.model_copy(update={"controller": settings})

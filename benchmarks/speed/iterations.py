@@ -33,7 +33,7 @@ def count_iterations(previous: SolvedPlan, problem: Problem) -> Iterations:
 
     def count(solver: WarmSolver) -> Count:
         solution = solver.solve(program, x, dual)
-        return Count(solver.iterations, solution is not None)
+        return Count(solver.iterations, solution is not None and solution.solver == "osqp")
 
     with calls_to(Modeller, "model") as models:
         warm = count(WarmSolver())

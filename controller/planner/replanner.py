@@ -54,7 +54,8 @@ class Replanner:
         top_speed_mps = max(self._track.limits_mps)
         self._briefing = briefing
         self._model = Model(briefing, top_speed_mps, policy)
-        self._warm = WarmSolver(settings.warm_start) if settings.solver == "osqp" else None
+        warm = WarmSolver(settings.warm_start, uses_osqp=settings.solver == "osqp")
+        self._warm = None if settings.solver == "clarabel" else warm
         margins = Margins(briefing, self._track, Limits.at_start(briefing, 0.0))
         coarseness = float(np.clip(briefing.route.length_m / _FINE_ROUTE_M, *_COARSENESS))
         self._layout = CurveLayout(margins, settings.grid_m, coarseness * settings.grid_m)

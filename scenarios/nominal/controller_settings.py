@@ -143,8 +143,8 @@ class ControllerSettings(Section):
     """Time between re-plans."""
     latency_s: NonNegative | Literal["measured"] = 0.5
     """Simulated time that a solve takes. With "measured", the trace depends on the machine."""
-    solver: Literal["osqp", "clarabel"] = "osqp"
-    """The solver of each re-plan. Clarabel also takes over whenever OSQP gives no good plan."""
+    solver: Literal["osqp", "piqp", "clarabel"] = "osqp"
+    """The first choice for each re-plan. OSQP hands hard ones to PIQP, and PIQP to Clarabel."""
     horizon: Literal["nested", "whole"] = "nested"
     """With `whole`, every re-plan solves the whole remaining route, at several times the cost."""
     warm_start: bool = Field(default=True, strict=True)

@@ -142,9 +142,11 @@ class Rig:
     def horizon(self, state=None):
         return self.problem(state or self.start()).horizon
 
-    def replan(self, state):
+    def replan(self, state, restrictions=(), **conditions):
         """The plan and its record, warm-started from the previous call."""
-        return self._replanner.replan(self._query(state))
+        _, limits, nominal, times_s = self._query(state)
+        limits = limits._replace(restrictions=restrictions)
+        return self._replanner.replan(Query(state, limits, replace(nominal, **conditions), times_s))
 
     def by_clarabel(self, state):
         return self.solved(self.problem(state))

@@ -65,14 +65,15 @@ class WholePlan(FarPlan):
         super().__init__(plan)
         x, rest_s = plan.x, _REST_S_PER_STAGE * (plan.problem.horizon.stages - _QUICK_STAGES)
         self._query, self._rested_s = query, query.state.time_s + rest_s
-        tank = plan.multipliers("tank") if "tank" in plan.program.families else ()
-        shared = np.concatenate([x.overheat, x.undercharge, x.stack_overheat, tank])
-        self._is_strained = bool(shared.max() > ROUNDING)
-        """It gives up a limit, or empties the tank: all its stages then share one price."""
+        self._is_strained = max(*x.overheat, *x.undercharge, *x.stack_overheat) > ROUNDING
+        """It gives up a limit, by one amount for all its stages."""
+        self._empties_tank = "tank" in plan.program.families and plan.multipliers("tank") > ROUNDING
+        """Hydrogen then has a price that the terminal cost does not pass on."""
 
     def is_current(self, query: Query) -> bool:
         limits, conditions, was = query.limits, query.conditions, self._query
-        if limits.restrictions != was.limits.restrictions or _is_news(conditions, was.conditions):
+        is_restricted = limits.restrictions != was.limits.restrictions
+        if self._empties_tank or is_restricted or _is_news(conditions, was.conditions):
             return False
         return query.state.time_s < self._rested_s or not (
             self._is_strained or limits != was.limits or _has_moved(conditions, was.conditions)

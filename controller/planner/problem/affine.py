@@ -56,7 +56,7 @@ class Affine:
     def __add__(self, other: "Affine | Values") -> "Affine":
         terms, constant = self.terms, self.constant
         added: Values | None
-        if type(other) is Affine:
+        if isinstance(other, Affine):
             terms, added = terms + other.terms, other.constant
         else:
             added = other

@@ -35,7 +35,7 @@ class Pattern:
         slots[order] = np.cumsum(first) - 1
         cells = cells[first]
         self._slots, self.shape = slots[: len(rows)], shape
-        self.rows = cells % shape[0]
+        self.columns, self.rows = np.divmod(cells, shape[0])
         self.starts = np.searchsorted(cells, np.arange(shape[1] + 1) * shape[0])
 
     def store(self, entries: Floats) -> Floats:
@@ -75,6 +75,15 @@ class Quadratic(NamedTuple):
     jacobian: Floats
     lower: Floats
     upper: Floats
+
+
+class Step(NamedTuple):
+    """A QP solver's answer."""
+
+    primal: Floats
+    dual: Floats
+    iterations: int
+    is_solved: bool
 
 
 class Modeller:

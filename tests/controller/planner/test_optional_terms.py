@@ -23,7 +23,7 @@ EXTRAS = {
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("extra", EXTRAS)
 def test_every_path_finds_the_optimum_of_the_statement(seed, extra):
-    rig = Rig(with_overrides(random_scenario(seed), EXTRAS[extra]))
+    rig = Rig(with_overrides(random_scenario(seed), EXTRAS[extra]), horizon="whole")
     tank = {"tank_kg": 0.8 if extra == "tank" else np.inf}
     plan, _ = rig.replan(rig.start(**tank))
     state = replace(rig.along(plan, 5), **tank)

@@ -45,8 +45,9 @@ def test_direct_clarabel_finds_the_optimum_of_the_statement(seed, upset):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_warm_osqp_finds_the_optimum_of_the_statement(seed):
-    rig = Rig(random_scenario(seed))
+@pytest.mark.parametrize("solver", ["osqp", "piqp"])
+def test_sqp_finds_the_optimum_of_the_statement(seed, solver):
+    rig = Rig(random_scenario(seed), horizon="whole", solver=solver)
     rng = np.random.default_rng(seed)
     state = under_way(rig, rig.by_clarabel(rig.start()), seed)
     plan, _ = rig.replan(state)
@@ -62,7 +63,7 @@ def test_warm_osqp_finds_the_optimum_of_the_statement(seed):
         )
         plan, record = rig.replan(state)
         stated = rig.by_cvxpy(state)
-        served += record.solver == "osqp"
+        served += record.solver == solver
         assert violation(plan) < TOLERANCE
         # Term by term, because the penalties would make a millionth of a kelvin look large.
         assert plan.hydrogen_kg.sum() == pytest.approx(stated.hydrogen_kg.sum(), rel=5e-4)
