@@ -22,8 +22,8 @@ _DAMPING = 3e-3
 _OSQP_ROUNDS, _ITERATIONS, _COLD_ITERATIONS = 2, 40, 4000
 _PIQP_ROUNDS = 8
 # ADMM is slow from a start that is further than this from feasible, or where time is dearer than
-# this, as it is for a train that is late. Once it has failed, it sits out this many solves.
-_GOOD_START, _USUAL_PRICE, _SAT_OUT = 0.4, 20.0, 2
+# this, as it is for a train that is late. Each time that it fails again, it sits out more solves.
+_GOOD_START, _USUAL_PRICE, _MOST_SAT_OUT = 0.4, 20.0, 4
 # A start that is further than this from feasible, some 500 s or 50 MJ, is worse than none.
 _LARGE_DISTURBANCE = 50.0
 # Over all the workspaces that are kept. Each variable takes about a kilobyte.
@@ -44,7 +44,7 @@ class WarmSolver:
     def __init__(self, warm_start: bool = True, *, uses_osqp: bool = True) -> None:
         self._warm_start, self._uses_osqp = warm_start, uses_osqp
         self._workspaces: dict[Hashable, _Workspace] = {}
-        self._sitting_out = 0
+        self._failures = self._sitting_out = 0
         self.iterations = 0
         """Spent by the last call, whether or not it gave a solution."""
 
@@ -64,8 +64,10 @@ class WarmSolver:
         if self._uses_osqp and (is_easy or not self._warm_start):
             workspace.osqp.cold_start = None if self._warm_start else -x
             if found := self._iterate(program, x, dual, workspace, workspace.osqp, _OSQP_ROUNDS):
+                self._failures = 0
                 return found
-            self._sitting_out = _SAT_OUT
+            self._sitting_out = min(self._failures, _MOST_SAT_OUT)
+            self._failures += 1
         piqp = PiqpSteps(workspace.modeller, program)
         return self._iterate(program, x, dual, workspace, piqp, _PIQP_ROUNDS)
 

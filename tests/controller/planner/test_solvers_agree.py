@@ -97,13 +97,13 @@ def test_the_relaxations_are_tight_on_an_ordinary_journey(seed):
     assert max(rig.by_clarabel(rig.start()).gaps) < 1e-3
 
 
-def test_the_first_solve_and_a_large_disturbance_go_to_clarabel():
+def test_the_first_solve_goes_to_clarabel_and_a_large_disturbance_to_piqp():
     rig = Rig(random_scenario(0))
     plan, first = rig.replan(rig.start())
     plan, calm = rig.replan(rig.along(plan, 5))
     upset = replace(rig.along(plan, 10), time_s=130.0, battery_c=45.0)
     plan, disturbed = rig.replan(upset)
-    assert [first.solver, calm.solver, disturbed.solver] == ["clarabel", "osqp", "clarabel"]
+    assert [first.solver, calm.solver, disturbed.solver] == ["clarabel", "osqp", "piqp"]
     assert objective(plan) == pytest.approx(objective(rig.by_cvxpy(upset)), rel=1e-4)
 
 
