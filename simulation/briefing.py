@@ -8,6 +8,7 @@ import numpy as np
 
 from ..common.units import KMH, Floats
 from ..controller.planner.refusals import ON_TIME_S, is_late
+from ..controller.planner.solvers.clarabel_socp import keeps_rows
 from ..controller.planner.tightening import is_tight
 from ..controller.planner.whole_journey import WholeJourneyPlanner
 from ..controller.state import Conditions, State
@@ -66,31 +67,46 @@ def nominal_journey(
     )
 
 
-def with_journey_time(scenario: Scenario) -> Scenario:
+def with_journey_time(scenario: Scenario, journey: WholeJourneyPlanner | None = None) -> Scenario:
     """The scenario with a due time at its last stop, from `margin_percent` if it has none.
 
     That time is part of the fingerprint in users' firmware, so it must not move between releases.
     It therefore rests on the least time as release 0.1.0 found it: with Röckl's branches swapped,
     an endless tank, and any slack relaxation left slack. The true least time takes its place only
     if the train could not keep the result.
+
+    `journey`, the `nominal_journey` of the same scenario, keeps the solves for later use.
     """
     if scenario.stops[-1].arrival_s is not None:
         return scenario
-
-    def due_after(least_s: float) -> Scenario:
-        return due_at(scenario, math.ceil(least_s * (1 + scenario.timetable.margin_percent / 100)))
-
-    curves = tuple(SwappedCurve(**dict(curve)) for curve in scenario.route.curves)
-    route = scenario.route.model_copy(update={"curves": curves})
-    released = nominal_journey(scenario.model_copy(update={"route": route}), tighten=False)
-    timed = due_after(released.least_time_s())
-    if not curves and is_tight(released.fastest_plan):
+    journey = swapped = journey or nominal_journey(scenario)
+    if curves := tuple(SwappedCurve(**dict(curve)) for curve in scenario.route.curves):
+        route = scenario.route.model_copy(update={"curves": curves})
+        swapped = nominal_journey(scenario.model_copy(update={"route": route}))
+    released = swapped.fastest_as_released()
+    timed = _due_after(scenario, float(released.times_s[-1]))
+    if not curves and is_tight(released) and keeps_rows(released.program, released.solution.primal):
         return timed
-    journey = nominal_journey(timed)
-    if is_tight(rough := journey.rough_plan()) and not is_late(rough):
+    if journey.coarseness > 1:  # its times are too long to overrule those of the fine grid
+        return timed
+    if is_tight(rough := nominal_journey(timed).rough_plan()) and not is_late(rough):
         return timed
     least_s, due_s = journey.least_time_s(), timed.stops[-1].arrival_s or 0.0
-    return timed if least_s <= due_s + ON_TIME_S else due_after(least_s)
+    return timed if least_s <= due_s + ON_TIME_S else _due_after(scenario, least_s)
+
+
+def with_time_to_plan(scenario: Scenario, journey: WholeJourneyPlanner | None = None) -> Scenario:
+    """`with_journey_time`, but from the coarser grid if the route is too long for the fine one."""
+    if scenario.stops[-1].arrival_s is not None:
+        return scenario
+    journey = journey or nominal_journey(scenario)
+    if journey.coarseness > 1:
+        return _due_after(scenario, journey.least_time_s())
+    return with_journey_time(scenario, journey)
+
+
+def _due_after(scenario: Scenario, least_s: float) -> Scenario:
+    return due_at(scenario, math.ceil(least_s * (1 + scenario.timetable.margin_percent / 100)))
 
 
 def due_at(scenario: Scenario, journey_time_s: float) -> Scenario:

@@ -12,7 +12,7 @@ from ..controller.planner.tightening import is_tight
 from ..scenarios.nominal.powertrain import Battery
 from ..scenarios.nominal.track import Track
 from ..scenarios.scenario import Scenario
-from .briefing import brief, nominal_journey, with_journey_time
+from .briefing import brief, nominal_journey, with_time_to_plan
 from .controllers.terms import Terms
 from .lateness import delay_of
 from .records.run import PlanRecord, PlanSummary, Table
@@ -25,7 +25,7 @@ def plan_offline(
 
     With the controller's margins it is late if it must be. Without, such a timetable is refused.
     """
-    scenario = with_journey_time(scenario)
+    scenario = with_time_to_plan(scenario)
     started = perf_counter()
     journey = nominal_journey(scenario, with_margins=with_margins, terms=terms)
     if not with_margins:

@@ -7,11 +7,12 @@ from .._version import SIGNATURE, __version__
 from ..common.errors import InputError, SolverError
 from ..controller.planner.refusals import missed_passing_speed
 from ..controller.planner.tightening import is_tight
+from ..controller.planner.whole_journey import WholeJourneyPlanner
 from ..scenarios.loading.referenced_files import FileSummary
 from ..scenarios.loading.resolve import Resolution
 from ..scenarios.nominal.timetable import StationTimes, Stop, Timetable
 from ..scenarios.scenario import Scenario
-from .briefing import brief, nominal_journey, with_journey_time
+from .briefing import brief, nominal_journey, with_time_to_plan
 from .controllers.terms import Terms
 from .lateness import delay_of
 
@@ -30,6 +31,8 @@ class Check:
     """Why the built-in controllers will miss a timetable that can be kept."""
     lower_bound_only: bool = False
     """The verdict and the least time rest on a slack relaxation, so they may be too hopeful."""
+    grid_coarseness: float = 1.0
+    """Above 1 if the route is too long for the fine grid. The margins are then not tested."""
     least_time_s: float | None = None
     """The fastest journey that leaves nowhere before its time, and restores the charge."""
     least_running_time_s: float | None = None
@@ -54,29 +57,46 @@ def check_journey(resolution: Resolution, terms: Terms = ()) -> Check:
         stations=scenario.stops[scenario.first_stop :],
         passing_points=tuple(point.model_dump() for point in scenario.timetable.passing_points),
     )
-    with suppress(SolverError):  # the verdict may be had without these
-        journey, unheld = nominal_journey(scenario, terms=terms), _without_waits(scenario)
-        least_s = journey.least_time_s()
-        check = replace(
-            check,
-            least_time_s=least_s,
-            least_running_time_s=nominal_journey(unheld, terms=terms).least_time_s()
-            if unheld
-            else least_s,
-            lower_bound_only=not is_tight(journey.fastest_plan),
-        )
-        careful_s = nominal_journey(scenario, with_margins=True, terms=terms).least_time_s()
-        check = replace(check, least_time_with_margins_s=careful_s)
+    journey = nominal_journey(scenario, terms=terms)
+    careful = nominal_journey(scenario, with_margins=True, terms=terms)
+    check = replace(check, grid_coarseness=journey.coarseness)
+    tests_margins = journey.coarseness == 1
     try:
-        scenario = with_journey_time(scenario)
-        check = replace(check, journey_time_s=scenario.stops[-1].arrival_s)
-        plan = nominal_journey(scenario, terms=terms).best_plan()
+        timed = with_time_to_plan(scenario, None if terms else journey)
+        check = replace(check, journey_time_s=timed.stops[-1].arrival_s)
+        with suppress(SolverError):  # the verdict may be had without these
+            check = _with_least_times(check, scenario, journey, terms)
+            if tests_margins:
+                check = replace(check, least_time_with_margins_s=careful.least_time_s())
+        if not (check.least_time_s and _is_clearly_keepable(journey, timed)):
+            slack = not is_tight(nominal_journey(timed, terms=terms).best_plan())
+            check = replace(check, lower_bound_only=check.lower_bound_only or slack)
     except InputError as error:
         return replace(check, feasible=False, problem=str(error))
     except SolverError as error:
         return replace(check, problem=f"the timetable could not be tested: {error}")
-    slack = check.lower_bound_only or not is_tight(plan)
-    return replace(check, feasible=True, warning=_warning(scenario, terms), lower_bound_only=slack)
+    clear = check.least_time_with_margins_s and _is_clearly_keepable(careful, timed)
+    warning = _warning(timed, terms) if tests_margins and not clear else None
+    return replace(check, feasible=True, warning=warning)
+
+
+def _with_least_times(
+    check: Check, scenario: Scenario, journey: WholeJourneyPlanner, terms: Terms
+) -> Check:
+    unheld = _without_waits(scenario)
+    running = nominal_journey(unheld, terms=terms) if unheld else journey
+    return replace(
+        check,
+        least_time_s=journey.least_time_s(),
+        least_running_time_s=running.least_time_s(),
+        lower_bound_only=not is_tight(journey.fastest_plan),
+    )
+
+
+def _is_clearly_keepable(journey: WholeJourneyPlanner, timed: Scenario) -> bool:
+    """If the weather changes, a slower train meets other conditions than the fastest does."""
+    due_s = timed.stops[-1].arrival_s
+    return due_s is not None and not timed.weather.points and journey.is_clearly_keepable(due_s)
 
 
 def _warning(scenario: Scenario, terms: Terms) -> str | None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...common.errors import ImpossibleTimetableError, InputError
+from ...common.errors import ImpossibleTimetableError, InputError, SolverError
 from ...common.units import KMH, KWH
 from ...signals import Briefing
 from ..log import place_name
@@ -15,6 +15,8 @@ ON_TIME_S = 0.05
 _AT_SPEED_MPS = 0.05
 _OVER_K = 0.01
 _SHORT_KWH = 0.01
+# Measured, for the solver and its data.
+_BYTES_PER_STAGE = 37_000
 
 
 def is_late(plan: SolvedPlan) -> bool:
@@ -107,6 +109,18 @@ def require_hydrogen(needed_kg: float, tank_kg: float, full_kg: float) -> None:
         f"No plan keeps the battery charged, as the hydrogen runs out: the journey takes "
         f"{needed_kg:.3f} kg, and the tank holds {tank_kg:g} kg. Raise {' and '.join(keys)}."
     )
+
+
+def require_memory(stages: int) -> None:
+    """For the grid behind `margin_percent`. Clarabel aborts the process if it gets no memory."""
+    needed = stages * _BYTES_PER_STAGE
+    try:
+        np.empty(needed, np.uint8)
+    except MemoryError:
+        raise SolverError(
+            f"Finding the due time from timetable.margin_percent takes about {needed / 1e9:.1f} GB "
+            "on this route, which is more than there is. Give timetable.journey_time_s instead"
+        ) from None
 
 
 def _listed(limits: Sequence[BindingLimit]) -> str:

@@ -17,7 +17,7 @@ from .plan import SolvedPlan
 from .problem.coefficients import TIME_UNIT_S, Problem
 from .problem.statement_sparse import assemble
 from .problem.variables import split
-from .solvers.clarabel_socp import solve_conic
+from .solvers.clarabel_socp import WHOLE_JOURNEY, solve_conic
 
 # A stage is tight if no more than this share of its time, or of the motors' power, is slack.
 _TIGHT = 1e-3
@@ -59,7 +59,7 @@ def _priced_out(plan: SolvedPlan) -> SolvedPlan | None:
         kinds = slack.any(axis=1)
         prices[kinds] = np.maximum(prices * rises, _FIRST_PRICE)[kinds]
         cost = program.cost + _time_tangent(plan, prices[0]) + _energy_tangent(plan, prices[1])
-        plan = SolvedPlan(problem, program, solve_conic(replace(program, cost=cost)))
+        plan = SolvedPlan(problem, program, solve_conic(replace(program, cost=cost), WHOLE_JOURNEY))
         if is_tight(plan):
             gain = best_cost - (value := program.evaluate(plan.solution.primal)[0])
             if gain > 0:

@@ -1,5 +1,6 @@
 """The whole journey, planned once on a fine grid, with or without the controller's margins."""
 
+import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -12,8 +13,8 @@ from ...scenarios.nominal.track import Restriction, Track
 from ...scenarios.nominal.train import Train
 from ...signals import Briefing
 from ..state import Conditions, State
-from .grid import Grid, Horizon
-from .grid.graded import Spacing
+from .grid import Horizon
+from .journey_grids import JourneyGrids
 from .plan import SolvedPlan
 from .problem.build import Model
 from .problem.coefficients import Problem
@@ -26,21 +27,29 @@ from .refusals import (
     missed_passing_speed,
     require_heat_and_charge,
     require_hydrogen,
+    require_memory,
     require_own_constraints,
 )
-from .solvers.clarabel_socp import solve_conic
-from .tightening import tightened
-from .with_margins import grid_with_margins, policy_with_margins
+from .solvers.clarabel_socp import AS_RELEASED, WHOLE_JOURNEY, Attempt, keeps_rows, solve_conic
+from .tightening import is_tight, tightened
+from .with_margins import margins_at_start, policy_with_margins
 
 Outlook = Callable[[Floats, Floats, Floats], Conditions]
 """The conditions in each stage, given its time, position and battery temperature."""
 
-_FINE = Spacing(first_m=2.0, growth=0.1, longest_m=50.0)
-_ROUGH = Spacing(first_m=6.0, growth=0.4, longest_m=250.0)
+COARSE_GRID = (
+    "The route is too long for the fine grid, so the intervals are {:.1f} times as long as usual. "
+    "Times and hydrogen are estimates, and so is a due time from timetable.margin_percent."
+)
+
+_log = logging.getLogger(__name__)
+
 # In the problem's units: more than the solver's rounding.
 _SPARE_CHARGE = 1e-3
 # Running times by the two-pass method are good to about this share.
 _FLAT_OUT_TOLERANCE = 0.002
+# Two plans expect slightly different temperatures, which changes their times by far less than this.
+_CLEARLY_EARLY = 0.01
 
 
 class WholeJourneyPlanner:
@@ -63,36 +72,40 @@ class WholeJourneyPlanner:
         """Without `tighten`, a slack relaxation is left as it is."""
         self._briefing, self._outlook = briefing, outlook
         self._start, self._tank_kg = replace(start, tank_kg=np.inf), start.tank_kg
-        self._track = Track(briefing.route, briefing.train, restrictions)
-        self._restrictions, self._gates, self._with_margins = restrictions, gates, with_margins
-        self._tighten = tighten
+        margins = margins_at_start(briefing, self._start, restrictions) if with_margins else None
+        track = margins.track if margins else Track(briefing.route, briefing.train, restrictions)
+        self._grids = JourneyGrids(briefing, track, self._start, gates, margins)
+        self._with_margins, self._tighten = with_margins, tighten
+        self._released: SolvedPlan | None = None
         stack_margin_k = 0.0 if briefing.settings.plan_stack_temperature else None
         policy = (
             policy_with_margins(briefing) if with_margins else Policy(stack_margin_k=stack_margin_k)
         )
         policy = replace(policy, charge_before_time=True)
-        self.model = Model(briefing, max(self._track.limits_mps), policy)
+        self.model = Model(briefing, max(track.limits_mps), policy)
+
+    @property
+    def coarseness(self) -> float:
+        """Above 1 if the route is too long for the fine grid."""
+        return self._grids.coarseness
 
     def rough_plan(self) -> SolvedPlan:
         """Quick, and good enough to tell when the train is where."""
         return _solved(self.rough_problem())
 
     def rough_problem(self) -> Problem:
-        return self.model.problem(self._request(_ROUGH))
+        return self._problem(fine=False)
 
     def best_plan(self) -> SolvedPlan:
         """The least hydrogen that keeps the timetable and every limit.
 
         If it is not `is_tight`, it is only a lower bound.
         """
-        from .solvers.cvxpy_socp import solve_statement  # CVXPY takes a second to import
-
-        problem = self.model.problem(self._request(_FINE, self.rough_plan()))
-        plan = self._tight(SolvedPlan(problem, assemble(problem), solve_statement(problem)))
+        plan = self._tight(_solved(self._fine_problem(self.rough_plan())))
         require_own_constraints(plan)
         require_heat_and_charge(plan)
         if is_late(plan):
-            raise self._impossible(plan if plan.solution.dual is not None else _solved(problem))
+            raise self._impossible(plan)
         if missed := missed_passing_speed(plan, self._briefing):
             raise InputError(missed)
         self.require_hydrogen(float(plan.hydrogen_kg.sum()))
@@ -105,8 +118,7 @@ class WholeJourneyPlanner:
         the least hydrogen net of that charge, at the fuel cell's marginal efficiency.
         """
         # The grid is fixed in space, so conditions that change in time take a round more to settle.
-        guide = _solved(self.model.problem(self._request(_ROUGH, self.rough_plan())))
-        problem = self.model.problem(self._request(_FINE, guide))
+        problem = self._fine_problem(_solved(self._problem(self.rough_plan(), fine=False)))
         plan = self._tight(_solved(problem))
         require_own_constraints(plan)
         require_heat_and_charge(plan)
@@ -121,18 +133,40 @@ class WholeJourneyPlanner:
     @cached_property
     def fastest_plan(self) -> SolvedPlan:
         """It keeps the battery's limits and restores its charge, with hydrogen to spare."""
-        rough = _solved(self.model.problem(self._hurried(self._request(_ROUGH))))
-        return self._tight(_solved(self.model.problem(self._hurried(self._request(_FINE, rough)))))
+        known = self._released if self.coarseness == 1 else None
+        if known and keeps_rows(known.program, known.solution.primal):
+            return self._tight(known)
+        return self._tight(self._fastest(WHOLE_JOURNEY))
+
+    def fastest_as_released(self) -> SolvedPlan:
+        """The same as release 0.1.0 found it: never coarsened, tightened or checked."""
+        require_memory(self._grids.horizon(fine=True, at_any_size=True).stages)
+        self._released = self._fastest(AS_RELEASED, at_any_size=True)
+        return self._released
 
     def least_time_s(self) -> float:
         return float(self.fastest_plan.times_s[-1])
+
+    def is_clearly_keepable(self, due_s: float) -> bool:
+        """Whether `fastest_plan` shows that, in steady weather, `best_plan` refuses nothing."""
+        plan, horizon = self.fastest_plan, self._grids.horizon(fine=True)
+        try:
+            require_own_constraints(plan)
+            require_heat_and_charge(plan)
+            # The time to spare takes hydrogen too, though less than running does.
+            self.require_hydrogen(float(plan.hydrogen_kg.sum() * due_s / plan.times_s[-1]))
+        except InputError:
+            return False
+        times_s = (1 + _CLEARLY_EARLY) * plan.times_s[horizon.timed_nodes]
+        early = (times_s <= np.r_[horizon.latest_s[:-1], due_s]).all()
+        return bool(early) and is_tight(plan) and not missed_passing_speed(plan, self._briefing)
 
     def require_hydrogen(self, needed_kg: float) -> None:
         require_hydrogen(needed_kg, self._tank_kg, self._briefing.train.fuel_cell.tank_kg)
 
     def require_reachable(self) -> None:
         """Refuse a timetable that not even full power and full braking could keep."""
-        horizon = self._request(_FINE).horizon
+        horizon = self._grids.horizon(fine=True, at_any_size=True)
         elapsed_s = np.cumsum((1 - _FLAT_OUT_TOLERANCE) * horizon.flat_out_s + horizon.dwells_s)
         waited_s = self._start.time_s
         for node, earliest_s, latest_s in zip(
@@ -140,13 +174,27 @@ class WholeJourneyPlanner:
         ):
             waited_s = max(waited_s, earliest_s - elapsed_s[node - 1])
             if waited_s + elapsed_s[node - 1] > latest_s:
-                problem = self.model.problem(self._request(_FINE, self.rough_plan()))
+                problem = self._fine_problem(self.rough_plan())
                 raise self._impossible(self._tight(_solved(problem)))
 
-    def _request(self, spacing: Spacing, guide: SolvedPlan | None = None) -> Request:
+    def _fastest(self, attempts: Sequence[Attempt], at_any_size: bool = False) -> SolvedPlan:
+        def solved(fine: bool, guide: SolvedPlan | None) -> SolvedPlan:
+            request = self._request(self._grids.horizon(fine=fine, at_any_size=at_any_size), guide)
+            return _solved(self.model.problem(self._hurried(request)), attempts)
+
+        return solved(True, guide=solved(False, None))
+
+    def _fine_problem(self, guide: SolvedPlan) -> Problem:
+        if self.coarseness > 1:
+            _log.warning(COARSE_GRID.format(self.coarseness))
+        return self._problem(guide, fine=True)
+
+    def _problem(self, guide: SolvedPlan | None = None, *, fine: bool) -> Problem:
+        return self.model.problem(self._request(self._grids.horizon(fine=fine), guide))
+
+    def _request(self, horizon: Horizon, guide: SolvedPlan | None) -> Request:
         """A guide, if there is one, says when the train is where and how warm its battery is."""
         start, train = self._start, self._briefing.train
-        horizon = self._grid(spacing).horizon(start)
         if self._with_margins and start.speed_mps:
             horizon = _within_braking(horizon, train)
         if guide is None:
@@ -160,14 +208,6 @@ class WholeJourneyPlanner:
         times_s = start.time_s + np.cumsum(durations_s) - durations_s / 2
         conditions = self._outlook(times_s, horizon.positions_m[:-1], battery_c)
         return Request(start, horizon, conditions, durations_s)
-
-    def _grid(self, spacing: Spacing) -> Grid:
-        briefing, gates = self._briefing, self._gates
-        if self._with_margins:
-            rough = spacing is _ROUGH
-            return grid_with_margins(briefing, self._start, self._restrictions, gates, rough=rough)
-        train, points = briefing.train, briefing.passing_points
-        return Grid(self._track, train, briefing.stops, spacing, passing_points=points, gates=gates)
 
     def _hurried(self, request: Request) -> Request:
         """The same request, due at the end at once and nowhere else."""
@@ -197,6 +237,6 @@ def _within_braking(horizon: Horizon, train: Train) -> Horizon:
     return replace(horizon, ceilings_mps=ceilings_mps)
 
 
-def _solved(problem: Problem) -> SolvedPlan:
+def _solved(problem: Problem, attempts: Sequence[Attempt] = WHOLE_JOURNEY) -> SolvedPlan:
     program = assemble(problem)
-    return SolvedPlan(problem, program, solve_conic(program))
+    return SolvedPlan(problem, program, solve_conic(program, attempts))

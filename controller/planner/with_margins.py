@@ -1,4 +1,4 @@
-"""The grid and the policy of a plan that keeps the controller's own margins."""
+"""The margins and the policy of a plan that keeps the controller's own margins."""
 
 from collections.abc import Sequence
 
@@ -7,11 +7,7 @@ from ...signals import Briefing
 from ..envelope.limits import Limits, has_room
 from ..envelope.margins import BATTERY_POWER_SHARE, REGENERATION_SHARE, Margins
 from ..state import State
-from .grid import Grid
-from .grid.along_curves import CurveLayout
 from .problem.policy import Policy
-
-_FINE_M, _ROUGH_M = 70.0, 350.0
 
 
 def policy_with_margins(briefing: Briefing) -> Policy:
@@ -27,20 +23,11 @@ def policy_with_margins(briefing: Briefing) -> Policy:
     )
 
 
-def grid_with_margins(
-    briefing: Briefing,
-    start: State,
-    restrictions: Sequence[Restriction] = (),
-    gates: Sequence[tuple[float, float]] = (),
-    *,
-    rough: bool = False,
-) -> Grid:
-    """The whole journey from `start`, under the speeds that the controller permits itself."""
+def margins_at_start(
+    briefing: Briefing, start: State, restrictions: Sequence[Restriction] = ()
+) -> Margins:
+    """Those that the controller would keep over the whole journey from `start`."""
     roomy = has_room(briefing.train, start.soc, start.battery_c)
     limits = Limits.at_start(briefing, start.position_m, roomy)
     limits = limits._replace(restrictions=tuple(restrictions))
-    margins = Margins(briefing, Track(briefing.route, briefing.train), limits)
-    layout = CurveLayout(margins, _ROUGH_M if rough else _FINE_M)
-    return Grid(
-        margins.track, briefing.train, briefing.stops, layout, briefing.passing_points, gates
-    )
+    return Margins(briefing, Track(briefing.route, briefing.train), limits)

@@ -5,6 +5,7 @@ from itertools import pairwise
 from textwrap import fill
 
 from ...common.units import KILO, KMH
+from ...controller.planner.whole_journey import COARSE_GRID
 from ...scenarios.loading.referenced_files import FileSummary
 from ...scenarios.nominal.timetable import PassingPoint, Stop
 from ...scenarios.nominal.track import Track
@@ -37,6 +38,9 @@ def describe_check(check: Check, scenario: Scenario) -> str:
 
 def cautions(check: Check) -> list[str]:
     warnings = [check.warning, _SLACK if check.lower_bound_only else None]
+    if check.grid_coarseness > 1:
+        coarse = COARSE_GRID.format(check.grid_coarseness)
+        warnings.append(f"{coarse} The controller's margins were not tested.")
     return [printable(f"Warning: {warning}") for warning in warnings if warning]
 
 
@@ -129,7 +133,7 @@ def _times(check: Check, scenario: Scenario) -> Iterator[tuple[str, str]]:
     if check.journey_time_s:
         margin = f", the least time plus {scenario.timetable.margin_percent:g}%"
         yield "Due after", time(check.journey_time_s) + margin * (not scenario.stops[-1].arrival_s)
-    doubtful = check.feasible and (check.warning or check.lower_bound_only)
+    doubtful = check.feasible and cautions(check)
     yield "Timetable", _VERDICTS[check.feasible] + (", but see the warning" if doubtful else "")
 
 

@@ -15,7 +15,7 @@ import pytest
 import hydrail
 from hydrail.cli import main
 from hydrail.common.errors import SolverError
-from hydrail.controller.planner.whole_journey import WholeJourneyPlanner
+from hydrail.controller.planner import whole_journey
 from hydrail.report.route.figure import route_figure
 
 NAMES = ["=1+1", r"$\frac{x$ & $y$", "<script>a()</script>", "[bold]b[/red]", "\x1b[2J\u202ec"]
@@ -88,10 +88,10 @@ def test_a_controller_beside_its_scenario_is_found_from_anywhere_and_from_the_st
 
 
 def test_a_failed_solve_gives_no_verdict_but_keeps_the_account(capsys, monkeypatch):
-    def fail(_):
+    def fail(*_):
         raise SolverError("no answer")
 
-    monkeypatch.setattr(WholeJourneyPlanner, "least_time_s", fail)
+    monkeypatch.setattr(whole_journey, "solve_conic", fail)
     assert main(["check", "short-line", "--out", "c"]) == 1
     assert re.search(r"Midford.*COULD NOT BE TESTED", capsys.readouterr().out, re.S)
 

@@ -1,5 +1,6 @@
 """Where the controller's nodes lie: wherever the speed, the limit or the gradient changes."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
@@ -13,6 +14,7 @@ from ...envelope.braking_curves import BrakingCurves
 from ...envelope.flat_out_profile import flat_out_speeds
 from ...envelope.limits import Limits
 from ...envelope.margins import Margins
+from .graded import between
 from .node_layout import LegNodes
 
 USUAL_M = 200.0
@@ -60,7 +62,7 @@ class CurveLayout:
         """When `margins` are replaced, only the legs that differ are laid out again."""
         limits = self.margins.limits.between(from_m, to_m, self.margins.train)
         if to_m not in self._legs or self._legs[to_m][0] != limits:
-            self._legs[to_m] = limits, self._laid_out(from_m, to_m, points_m)
+            self._legs[to_m] = limits, self._laid_out(from_m, to_m, between(points_m, from_m, to_m))
         return self._legs[to_m][1]
 
     def _laid_out(self, from_m: float, to_m: float, points_m: Sequence[float]) -> LegNodes:
@@ -89,7 +91,7 @@ class _FlatOutRun:
         )
 
     def nodes_m(self, longest_m: float, marks_m: Sequence[float] = ()) -> Floats:
-        """Both ends included, with a node on each mark between."""
+        """Both ends included, with a node on each mark, all of which lie between."""
         positions, scale = self._positions, longest_m / USUAL_M
         speeds = (self._speeds[1:] + self._speeds[:-1]) / 2
         changing_m = speeds * (_STAGE_S + _STAGE_S_PER_MPS * speeds) + _GROWTH * self._into_steady_m
@@ -99,9 +101,7 @@ class _FlatOutRun:
         counts = np.r_[0.0, np.cumsum(np.diff(positions) / intervals_m)]
         counts *= max(1.0, _LEAST_INTERVALS / counts[-1])
 
-        fixed = self._joined(
-            positions[[0, -1]], [m for m in marks_m if positions[0] < m < positions[-1]], 0.0
-        )
+        fixed = self._joined(positions[[0, -1]], marks_m, 0.0)
         fixed = self._joined(fixed, [*self._corners_m, *self._steady_ends_m], 0.0)
         fixed = self._joined(fixed, self._onsets_m, 4 * scale * _SAME_PLACE_S)
         fixed = self._joined(fixed, self._bends_m(fixed, scale**2), 4 * scale * _SAME_PLACE_S)
@@ -175,8 +175,11 @@ class _FlatOutRun:
 
     def _joined(self, nodes_m: Floats, marks_m: Sequence[float], apart_s: float) -> Floats:
         """With each mark in turn that is far enough from the nodes so far."""
-        speeds = np.interp(marks_m, self._positions, self._speeds)
+        speeds = np.interp(marks_m, self._positions, self._speeds).tolist()
+        joined: list[float] = nodes_m.tolist()
         for mark_m, speed_mps in zip(marks_m, speeds, strict=True):
-            if np.abs(nodes_m - mark_m).min() > max(_SAME_PLACE_M, apart_s * speed_mps):
-                nodes_m = np.append(nodes_m, mark_m)
-        return np.sort(nodes_m)
+            at = bisect_left(joined, mark_m, 1, len(joined) - 1)
+            away_m = min(mark_m - joined[at - 1], joined[at] - mark_m)
+            if away_m > max(_SAME_PLACE_M, apart_s * speed_mps):
+                joined.insert(at, mark_m)
+        return np.array(joined)

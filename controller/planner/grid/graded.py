@@ -1,6 +1,7 @@
 """The nodes of a plan with no margins: close together near stops, where speed changes fastest."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -23,14 +24,26 @@ class Spacing:
     first_m: float
     growth: float
     longest_m: float
+    sign_stride: int = 1
+    """Only one change of limit in this many has a node. An interval keeps its lowest limit."""
 
     shortest_s = least_dwell_s = 0.005
     start_s = stop_s = 0.0
     follows_the_train = False
 
+    def coarser(self, factor: float, sign_stride: int = 1) -> "Spacing":
+        first_m, longest_m = factor * self.first_m, factor * self.longest_m
+        return Spacing(first_m, factor * self.growth, longest_m, sign_stride)
+
     def leg(self, track: Track, from_m: float, to_m: float, points_m: Sequence[float]) -> LegNodes:
-        nodes_m = self.nodes_m(from_m, to_m, sorted([*track.limit_starts_m, *points_m]))
+        signs_m = between(track.limit_starts_m, from_m, to_m)
+        marks_m = sorted([*signs_m[:: self.sign_stride], *between(points_m, from_m, to_m)])
+        nodes_m = self.nodes_m(from_m, to_m, marks_m)
         limits = np.array([track.limit_mps(s) for s in nodes_m[:-1] + np.diff(nodes_m) / 2])
+        if self.sign_stride > 1:
+            changes_m = np.union1d(nodes_m, signs_m)
+            lowest = [track.limit_mps(s) for s in changes_m[:-1] + np.diff(changes_m) / 2]
+            limits = np.minimum.reduceat(lowest, np.searchsorted(changes_m, nodes_m[:-1]))
         ceilings = np.minimum(np.r_[0, limits], np.r_[limits, 0])
         return LegNodes(nodes_m, ceilings, np.full(len(nodes_m), True))
 
@@ -73,3 +86,8 @@ class Spacing:
         ramp_m = self.first_m * np.expm1(self.growth * growing) / self.growth
         distance: Floats = ramp_m + (intervals - growing) * self.longest_m
         return distance
+
+
+def between(rising_m: Sequence[float], from_m: float, to_m: float) -> Sequence[float]:
+    """Both ends are left out."""
+    return rising_m[bisect_right(rising_m, from_m) : bisect_left(rising_m, to_m)]

@@ -1,79 +1,78 @@
 """Clarabel, called directly: it solves any program from cold."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
 import clarabel
 import numpy as np
 from scipy import sparse
 
 from ....common.errors import SolverError
+from ....common.units import Floats
 from ..problem.sparse_program import Program, Solution
+from .conic_form import ConicForm, conic_form
 
+# Rows are of order one, so this is about 1 kJ, 0.01 s or 0.001 K.
+_ROW_TOLERANCE = 1e-3
 _SOLVED = (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved)
-# A plan for a noisy train needs no more, and the default of 1e-8 takes several more iterations.
-_TOLERANCE = 1e-7
-# Clarabel scales a variable by its rows alone, so slacks with higher prices than this are rescaled.
-_DEAREST = 1e3
 ALWAYS_FEASIBLE = {"tol_infeas_abs": 0.0, "tol_infeas_rel": 0.0}
 """Every problem has an optimum, but high prices can pass Clarabel's test for an unbounded one."""
 
 
-def solve_conic(program: Program) -> Solution:
-    """Each ratio a²/b ≤ c becomes the cone ‖(2a, c − b)‖ ≤ c + b."""
-    rows, width = program.linear.size, len(program.cost)
-    # A ratio in the objective gets a variable and a row of its own: a²/b − epigraph ≤ 0.
-    in_objective = program.owners == rows
-    extra = int(in_objective.sum())
-    owners = np.where(in_objective, rows + np.cumsum(in_objective) - 1, program.owners)
-    columns = width + extra
-    epigraphs = -sparse.eye_array(extra, columns, k=width, format="csr")
-    linear = sparse.vstack([program.linear.matrix(columns), epigraphs], format="csr")
-    upper = np.r_[program.upper - program.linear.constants, np.zeros(extra)]
-    lower = np.r_[program.lower - program.linear.constants, np.full(extra, -np.inf)]
+class Attempt(NamedTuple):
+    """One way to run Clarabel."""
 
-    plain = np.ones(rows + extra, bool)
-    plain[owners] = False
-    equal = lower == upper
-    below, above = plain & ~equal & np.isfinite(upper), ~equal & np.isfinite(lower)
-
-    # Clarabel's form is offset − matrix × x in a cone. A cone's three rows must be adjacent.
-    a, a0 = program.numerators.matrix(columns), program.numerators.constants
-    b, b0 = program.denominators.matrix(columns), program.denominators.constants
-    c, c0 = -linear[owners], upper[owners]
-    adjacent = np.arange(3 * len(owners)).reshape(3, -1).T.ravel()
-    cone_matrix = sparse.vstack([-c - b, -2 * a, b - c], format="csr")[adjacent]
-    cone_offset = np.r_[c0 + b0, 2 * a0, c0 - b0][adjacent]
-    matrix = sparse.vstack([linear[equal], linear[below], -linear[above], cone_matrix]).tocsc()
-    matrix.eliminate_zeros()
-    offset = np.r_[upper[equal], upper[below], -lower[above], cone_offset]
-    sizes = [int(mask.sum()) for mask in (equal, below, above)]
-    cones = [
-        clarabel.ZeroConeT(sizes[0]),
-        clarabel.NonnegativeConeT(sizes[1] + sizes[2]),
-        *[clarabel.SecondOrderConeT(3)] * len(owners),
-    ]
-
-    cost = np.r_[program.cost, np.ones(extra)]
-    scales = _DEAREST / np.maximum(cost, _DEAREST)
-    matrix.data *= np.repeat(scales, np.diff(matrix.indptr))
-    no_hessian = sparse.csc_array((columns, columns))
-    solver = clarabel.DefaultSolver(no_hessian, cost * scales, matrix, offset, cones, _settings())
-    result = solver.solve()
-    if result.status not in _SOLVED:
-        raise SolverError(f"Clarabel ended with {result.status}")
-
-    of_equal, of_below, of_above, of_cones = np.split(np.array(result.z), np.cumsum(sizes))
-    dual = np.zeros(rows + extra)
-    dual[equal] = of_equal
-    dual[below] += of_below
-    dual[above] -= of_above
-    dual[owners] = of_cones[0::3] + of_cones[2::3]
-    return Solution("clarabel", (scales * result.x)[:width], dual[:rows], result.iterations)
+    tolerance: float
+    settings: Mapping[str, object]
+    checks_rows: bool = True
 
 
-def _settings() -> clarabel.DefaultSettings:
+# A plan for a noisy train needs no more, and the default of 1e-8 takes several more iterations.
+_PLAIN = Attempt(1e-7, {})
+_RESCUES = (
+    Attempt(1e-7, {"equilibrate_enable": False}),
+    Attempt(1e-8, {"max_step_fraction": 0.9}),
+)
+REPLAN = (_PLAIN, *_RESCUES)
+WHOLE_JOURNEY = (Attempt(1e-9, {"iterative_refinement_enable": False}), *REPLAN)
+"""Precise enough to judge each stage's slack. Iterative refinement would take a third more time."""
+AS_RELEASED = (_PLAIN._replace(checks_rows=False), *_RESCUES)
+"""Whatever release 0.1.0 would have accepted."""
+
+
+def solve_conic(program: Program, attempts: Sequence[Attempt] = REPLAN) -> Solution:
+    """The first answer that keeps the rows. Clarabel's own tolerances are only relative."""
+    form, iterations, failures = conic_form(program), 0, []
+    for attempt in attempts:
+        result = _run(form, len(program.owners), attempt)
+        iterations += result.iterations
+        primal = (form.scales * result.x)[: len(program.cost)]
+        if result.status not in _SOLVED:
+            failures.append(str(result.status))
+        elif attempt.checks_rows and not keeps_rows(program, primal):
+            failures.append(f"{result.status}, but a constraint is broken")
+        else:
+            dual = form.multipliers(program, np.array(result.z))
+            return Solution("clarabel", primal, dual, iterations)
+    raise SolverError(f"Clarabel ended with {failures[0]}")
+
+
+def keeps_rows(program: Program, primal: Floats) -> bool:
+    return program.violation(primal) <= _ROW_TOLERANCE
+
+
+def _run(form: ConicForm, ratios: int, attempt: Attempt) -> Any:
     settings = clarabel.DefaultSettings()
     settings.verbose = False
     settings.max_threads = 1
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = _TOLERANCE
-    for name, value in ALWAYS_FEASIBLE.items():
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = attempt.tolerance
+    for name, value in {**ALWAYS_FEASIBLE, **attempt.settings}.items():
         setattr(settings, name, value)
-    return settings
+    cones = [
+        clarabel.ZeroConeT(len(form.equal)),
+        clarabel.NonnegativeConeT(len(form.below) + len(form.above)),
+        *[clarabel.SecondOrderConeT(3)] * ratios,
+    ]
+    no_hessian = sparse.csc_array((len(form.cost), len(form.cost)))
+    data = no_hessian, form.cost, form.matrix, form.offset, cones
+    return clarabel.DefaultSolver(*data, settings).solve()

@@ -1,6 +1,5 @@
 """The SOCP of `statement_cvxpy`, built by CVXPY and solved by Clarabel."""
 
-import logging
 import warnings
 
 import cvxpy as cp
@@ -11,10 +10,9 @@ from ..problem.coefficients import Problem
 from ..problem.costs import objective
 from ..problem.sparse_program import Solution
 from ..problem.statement_cvxpy import PHYSICS, square_over_at_most
+from ..problem.statement_sparse import assemble
 from ..problem.variables import declare, places
-from .clarabel_socp import ALWAYS_FEASIBLE
-
-_log = logging.getLogger(__name__)
+from .clarabel_socp import ALWAYS_FEASIBLE, keeps_rows
 
 
 def solve_statement(problem: Problem) -> Solution:
@@ -38,6 +36,7 @@ def solve_statement(problem: Problem) -> Solution:
         raise SolverError("Clarabel failed on numerical grounds") from error
     if convex.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
         raise SolverError(f"Clarabel found the problem {convex.status}")
-    if convex.status == cp.OPTIMAL_INACCURATE:
-        _log.warning("Clarabel stopped short of its tolerance, so this plan may be inaccurate.")
-    return Solution("cvxpy", np.asarray(vector.value), None, convex.solver_stats.num_iters or 0)
+    primal = np.asarray(vector.value)
+    if convex.status == cp.OPTIMAL_INACCURATE and not keeps_rows(assemble(problem), primal):
+        raise SolverError("Clarabel stopped short of its tolerance, and a constraint is broken")
+    return Solution("cvxpy", primal, None, convex.solver_stats.num_iters or 0)
