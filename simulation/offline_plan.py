@@ -9,6 +9,7 @@ from ..common.units import KILO, KMH, Floats
 from ..controller.planner.plan import SolvedPlan
 from ..controller.planner.refusals import missed_passing_speed
 from ..controller.planner.tightening import is_tight
+from ..scenarios.nominal.base import MAX_TIME_S
 from ..scenarios.nominal.powertrain import Battery
 from ..scenarios.nominal.track import Track
 from ..scenarios.scenario import Scenario
@@ -25,14 +26,16 @@ def plan_offline(
 
     With the controller's margins it is late if it must be. Without, such a timetable is refused.
     """
-    scenario = with_time_to_plan(scenario)
+    timed = with_time_to_plan(scenario)
+    if (timed.timetable.journey_time_s or 0.0) <= MAX_TIME_S:  # or it could not be read back
+        scenario = timed
     started = perf_counter()
-    journey = nominal_journey(scenario, with_margins=with_margins, terms=terms)
+    journey = nominal_journey(timed, with_margins=with_margins, terms=terms)
     if not with_margins:
         return record_of(journey.best_plan(), scenario, started)
     plan = journey.best_effort()
     record = record_of(plan, scenario, started, with_margins=True)
-    missed = delay_of(plan, scenario, terms=terms), missed_passing_speed(plan, brief(scenario))
+    missed = delay_of(plan, timed, terms=terms), missed_passing_speed(plan, brief(timed))
     gave_up = "; ".join(str(what) for what in missed if what) or None
     return replace(record, summary=replace(record.summary, gave_up=gave_up))
 

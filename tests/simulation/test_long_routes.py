@@ -71,6 +71,13 @@ def test_a_due_time_that_needs_more_memory_than_there_is_is_refused(monkeypatch)
         hydrail.simulate("short-line")
 
 
+def test_a_plan_that_lasts_longer_than_a_file_may_say_can_be_opened(tmp_path):
+    points = [{"position_m": 0, "height_m": 0}, {"position_m": 200, "height_m": 0}]
+    keys = {"route.points": points, "timetable.margin_percent": 3e6, "train.fuel_cell.tank_kg": 9e3}
+    hydrail.plan(hydrail.load("short-line", keys)).save(tmp_path)
+    assert hydrail.open_run(tmp_path).scenario.timetable.journey_time_s is None
+
+
 def test_speed_limits_that_get_no_node_are_still_kept(few_stages):
     scenario = slalom()
     plan = nominal_journey(scenario).fastest_plan

@@ -29,15 +29,22 @@ class Attempt(NamedTuple):
 
 # A plan for a noisy train needs no more, and the default of 1e-8 takes several more iterations.
 _PLAIN = Attempt(1e-7, {})
-_RESCUES = (
-    Attempt(1e-7, {"equilibrate_enable": False}),
-    Attempt(1e-8, {"max_step_fraction": 0.9}),
+# Precise enough to judge the slack of each stage, and quicker on a large problem. With no iterative
+# refinement the regularisation must be slight, or a long journey's clock stalls the solve.
+# One that stalls all the same counts if it is as good as a plain one.
+_PRECISE = Attempt(
+    1e-9,
+    {
+        "iterative_refinement_enable": False,
+        "static_regularization_constant": 1e-10,
+        "max_iter": 100,
+        **{f"reduced_tol_{name}": _PLAIN.tolerance for name in ("gap_abs", "gap_rel", "feas")},
+    },
 )
-REPLAN = (_PLAIN, *_RESCUES)
-WHOLE_JOURNEY = (Attempt(1e-9, {"iterative_refinement_enable": False}), *REPLAN)
-"""Precise enough to judge each stage's slack. Iterative refinement would take a third more time."""
-AS_RELEASED = (_PLAIN._replace(checks_rows=False), *_RESCUES)
-"""Whatever release 0.1.0 would have accepted."""
+REPLAN = _PLAIN, _PRECISE
+WHOLE_JOURNEY = _PRECISE, _PLAIN
+AS_RELEASED = _PLAIN._replace(checks_rows=False), _PRECISE
+"""It takes whatever release 0.1.0 would have taken."""
 
 
 def solve_conic(program: Program, attempts: Sequence[Attempt] = REPLAN) -> Solution:

@@ -56,11 +56,17 @@ def test_only_the_released_due_time_takes_an_answer_unchecked(problem, monkeypat
 
 
 def test_cvxpy_is_held_to_the_same_constraints(problem, monkeypatch):
-    def solved_with(settings):
-        monkeypatch.setattr(cp.Problem, "solve", lambda self, **x: solve(self, **x, **settings))
+    def solved_with(error):
+        def almost(convex, **settings):
+            solve(convex, **settings, **UNREACHABLE)
+            assert convex.status == cp.OPTIMAL_INACCURATE
+            for variable in convex.variables():
+                variable.value = variable.value + error
+
+        monkeypatch.setattr(cp.Problem, "solve", almost)
         return solve_statement(problem)
 
     solve = cp.Problem.solve
-    assert assemble(problem).violation(solved_with(UNREACHABLE).primal) < 1e-6
+    assert assemble(problem).violation(solved_with(0.0).primal) < 1e-6
     with pytest.raises(SolverError, match="a constraint is broken"):
-        solved_with(CUT_SHORT)
+        solved_with(0.01)
