@@ -32,7 +32,7 @@ class Check:
     lower_bound_only: bool = False
     """The verdict and the least time rest on a slack relaxation, so they may be too hopeful."""
     grid_coarseness: float = 1.0
-    """Above 1 if the route is too long for the fine grid. The margins are then not tested."""
+    """Above 1 if the route is too long for a fine grid, with the margins or without."""
     least_time_s: float | None = None
     """The fastest journey that leaves nowhere before its time, and restores the charge."""
     least_running_time_s: float | None = None
@@ -60,13 +60,14 @@ def check_journey(resolution: Resolution, terms: Terms = ()) -> Check:
     journey = nominal_journey(scenario, terms=terms)
     careful = nominal_journey(scenario, with_margins=True, terms=terms)
     check = replace(check, grid_coarseness=journey.coarseness)
-    tests_margins = journey.coarseness == 1
+    tests_margins = journey.coarseness == 1  # on a longer route that takes minutes more
     try:
         timed = with_time_to_plan(scenario, None if terms else journey)
         check = replace(check, journey_time_s=timed.stops[-1].arrival_s)
         with suppress(SolverError):  # the verdict may be had without these
             check = _with_least_times(check, scenario, journey, terms)
             if tests_margins:
+                check = replace(check, grid_coarseness=careful.coarseness)
                 check = replace(check, least_time_with_margins_s=careful.least_time_s())
         if not (check.least_time_s and _is_clearly_keepable(journey, timed)):
             slack = not is_tight(nominal_journey(timed, terms=terms).best_plan())

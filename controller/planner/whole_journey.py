@@ -39,7 +39,7 @@ Outlook = Callable[[Floats, Floats, Floats], Conditions]
 
 COARSE_GRID = (
     "The route is too long for the fine grid, so the intervals are {:.1f} times as long as usual. "
-    "Times and hydrogen are estimates, and so is a due time from timetable.margin_percent."
+    "Times and hydrogen are estimates, as a due time from timetable.margin_percent may be."
 )
 
 _log = logging.getLogger(__name__)

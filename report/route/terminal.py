@@ -39,8 +39,8 @@ def describe_check(check: Check, scenario: Scenario) -> str:
 def cautions(check: Check) -> list[str]:
     warnings = [check.warning, _SLACK if check.lower_bound_only else None]
     if check.grid_coarseness > 1:
-        coarse = COARSE_GRID.format(check.grid_coarseness)
-        warnings.append(f"{coarse} The controller's margins were not tested.")
+        untested = "" if check.least_time_with_margins_s else " The margins were not tested."
+        warnings.append(COARSE_GRID.format(check.grid_coarseness) + untested)
     return [printable(f"Warning: {warning}") for warning in warnings if warning]
 
 
