@@ -67,8 +67,8 @@ class Onboard(ABC):
         hold_s = self.estimator.next_second_s - time_s
         if hold_s > CYCLE_S and self.drive.may_hold:
             hold_s = min(hold_s, self._demand_holds_s(now))
-            if hold_s > CYCLE_S and (battery_w := self.drive.battery_room_for_hold_w(now, hold_s)):
-                self._lull = self.estimator.lull(measurement, battery_w)
+            if hold_s > CYCLE_S and (leeways_w := self.drive.leeways_for_hold_w(now, hold_s)):
+                self._lull = self.estimator.lull(measurement, *leeways_w)
                 self._held_until_s = time_s + hold_s
 
     def _sense(self, measurement: Measurement) -> Estimate:

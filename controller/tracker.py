@@ -17,7 +17,7 @@ from .planner.plan import SolvedPlan
 from .planner.problem.coefficients import TIME_UNIT_S
 
 # Near rest, a small error of position would look like a large one of speed.
-_SLOW_MPS = 3.0
+_SLOW_MPS, _STARTING_MPS2 = 3.0, 0.1
 # A stage this close to its ceiling, or slow, is followed by its speed, and at least with this gain.
 _AT_CEILING_MPS = 0.03
 _FIRM_GAIN_PER_S = 0.4
@@ -39,7 +39,9 @@ _HALF_STEADY_G = 0.1
 _HALF_EASED_G = 10.0
 _LONGEST_EASING_S = 1.5
 # A demand is held for up to a second, and for no longer than this over the gain on speed.
-_HELD_GAIN = 0.3
+_HELD_GAIN = 0.6
+# Regeneration at a steady power grows as the train slows, so it is held over this share of the speed.
+_HELD_SLOWING = 0.01
 
 
 class Tracker:
@@ -115,7 +117,11 @@ class Tracker:
         left_s = (self._progress_m[stage + 1] - ahead) / max(
             now.speed_mps, self._speeds_mps[stage + 1] / 2, 0.1
         )
-        self._hold(stage, 0.0 if braking or now.speed_mps < _SLOW_MPS else left_s)
+        is_crawling = now.speed_mps < _SLOW_MPS and now.acceleration_mps2 < _STARTING_MPS2
+        self._hold(stage, 0.0 if braking or is_crawling else left_s)
+        if self.force_n < 0 and now.acceleration_mps2 < 0:
+            slowing_s = _HELD_SLOWING * now.speed_mps / -now.acceleration_mps2
+            self.holds_s = min(self.holds_s, slowing_s)
         demand = Demand(
             self.force_n,
             *self._band_w(stage, left_s),

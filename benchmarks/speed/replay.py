@@ -9,7 +9,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ...controller.planner.problem.sparse_program import Program
-from ...controller.planner.solvers.osqp_sqp import WarmSolver
+from ...controller.planner.solvers.osqp_sqp import WarmSolver, Workspaces
 from ...scenarios.scenario import Scenario
 from ...simulation.briefing import brief
 from .accuracy import Accuracy, accuracy_of
@@ -44,8 +44,8 @@ class Replay(NamedTuple):
 
 def replay(scenario: Scenario, states: Sequence[Call], repeats: int) -> Replay:
     briefing = brief(scenario)
-    # Each repeat has a `WarmSolver` of its own, so that each pays for setting OSQP up.
-    ours = [Method(briefing, WarmSolver()) for _ in range(repeats)]
+    # Each repeat has workspaces of its own, so that each pays for setting OSQP up.
+    ours = [Method(briefing, WarmSolver(workspaces=Workspaces())) for _ in range(repeats)]
     solvers = {name: Rival(build) for name, build in RIVALS.items()} | {CLARABEL: None}
     others = {name: Method(briefing, solver) for name, solver in solvers.items()}
     names, origin = [OURS, *others], Method(briefing, None)

@@ -100,8 +100,8 @@ class Drive:
         )
         return command
 
-    def battery_room_for_hold_w(self, now: Estimate, hold_s: float) -> float:
-        """The battery's power under which the last command may be held so long; else 0."""
+    def leeways_for_hold_w(self, now: Estimate, hold_s: float) -> tuple[float, float] | None:
+        """`Allocation.leeways_w`, if no limit or stop can call for a new command so soon."""
         reading = now.reading
         if reading.doors_open:
             left_s = self._shutting_s - reading.time_s - reading.command_delay_s
@@ -113,7 +113,7 @@ class Drive:
                 and not is_final_approach(self._distance_m - now.speed_mps * hold_s, now.speed_mps)
                 and not self._windows.has_one_shut(reading.time_s)
             )
-        return self._allocation.free_battery_w if is_clear else 0.0
+        return self._allocation.leeways_w() if is_clear else None
 
     def _standing(self, demand: Demand, now: Estimate) -> tuple[float, float]:
         """Open doors hold the train, so both forces are commanded to be right as they shut."""

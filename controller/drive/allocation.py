@@ -22,7 +22,9 @@ _LEAD_SHARE = 0.02
 # A command below a share of the motors' force is too small to tell.
 _LOST_SHARE, _BACK_SHARE, _TELLING_SHARE = 0.25, 0.6, 0.1
 _RESPONSES_TO_ARRIVE = 3.0
-_FREE_SHARE = 0.9
+# A held command allows the battery this share of its power. The motors' power may drift by these
+# shares of their rating, the less if the fuel cell is to follow it.
+_HELD_BATTERY_SHARE, _HELD_DRIFT_SHARE, _FOLLOWED_DRIFT_SHARE = 0.9, 0.1, 0.04
 
 
 class Allocation:
@@ -47,8 +49,7 @@ class Allocation:
         """Whether the last command's force was cut to the power that there is."""
         self.fuel_cell_set_by: SetBy | None = None
         """What overruled the demand on the fuel cell, if anything."""
-        self.free_battery_w = 0.0
-        """Within this power the battery is clear of its limits for a while; 0 if it is near one."""
+        self._is_clear = self._follows_load = False
 
     def regeneration_n(
         self, now: Estimate, speed_mps: float, ahead_s: float = 0.0, mean: bool = False
@@ -97,8 +98,7 @@ class Allocation:
         motor, speed_mps, reading = self._motor, now.speed_mps, now.reading
         discharge_w, recharge_w = self._room.discharge_w(now), self._room.recharge_w(now)
         braking_w = self._room.braking_w(now, recharge_w)
-        is_free = discharge_w == recharge_w == self._room.most_w
-        self.free_battery_w = _FREE_SHARE * discharge_w if is_free else 0.0
+        self._is_clear = discharge_w == recharge_w == self._room.most_w
         # No limit of a strategy's may leave the auxiliaries without power.
         limit_w = max(demand.fuel_cell_limit_w, now.base_load_w - discharge_w)
         discharge_w = min(discharge_w, demand.most_discharge_w)
@@ -141,12 +141,23 @@ class Allocation:
         fuel_cell_w = max(
             min(asked_w, load_w + recharge_w), soon_w + now.base_load_w - discharge_w + lead_w
         )
+        self._follows_load = asked_w == load_w
         self.fuel_cell_set_by = None if fuel_cell_w == asked_w else SetBy.POWER_LIMIT
         if fuel_cell_w >= limit_w:
             fuel_cell_w, self.fuel_cell_set_by = limit_w, SetBy.OWN_CONSTRAINT
         cooling_w = self._cooling_w if now.battery_c > self._too_hot_c else demand.heat_removal_w
         self._last = Command(motor_n, brake_n, clip(fuel_cell_w, 0.0, self._most_w), cooling_w)
         return self._last
+
+    def leeways_w(self) -> tuple[float, float] | None:
+        """While the last command is held: the drift of the motors' power, and the battery's power.
+
+        None if the battery is near a limit of charge or temperature.
+        """
+        if not self._is_clear:
+            return None
+        share = _FOLLOWED_DRIFT_SHARE if self._follows_load else _HELD_DRIFT_SHARE
+        return share * self._motor.power_kw * KILO, _HELD_BATTERY_SHARE * self._room.most_w
 
     def _grip_n(self, now: Estimate) -> float:
         return now.reading.reported_adhesion * self._driven_mps2 * now.mass_kg

@@ -25,6 +25,8 @@ _PER_NOISE = 1.2
 _ON_SHARE, _URGENT_SHARE = 0.05, 0.6
 # Braking aims to be done this long before a sign, and the motors make sure over the last moments.
 _SPARE_S, _LAST_S = 0.4, 1.5
+# A held command keeps this clear of the curves: several times the surprise that ends its lull.
+_CLEAR_MPS, _CLEAR_NOISES = 0.35, 15.0
 
 
 class _Regeneration(NamedTuple):
@@ -91,7 +93,6 @@ class Governor:
         self._allocation, self._brake = allocation, brake
         self._motor_n, self._motor_s = margins.train.motor.force_kn * KILO, margins.motor_s
         self._gradient = margins.track.equivalent_gradient
-        self._idle: tuple[Permitted, float] | None = None
 
     def forces_n(
         self, now: Estimate, curves: BrakingCurves, most_regeneration_n: float, to_the_mark: bool
@@ -102,11 +103,8 @@ class Governor:
         brake_s = max(brake.delay_s + brake.lag_s, motor_s)
         # A limit holds until the train is surely past its end.
         here = curves.at(now.position_m - now.position_doubt_m, to_the_mark)
-        within_s = 2 * (brake_s + brake.lag_s)
-        if self._is_far_under(now, here, curves, within_s):
-            self._idle = here, within_s
+        if self._is_far_under(now, here, curves, 2 * (brake_s + brake.lag_s)):
             return inf, 0.0
-        self._idle = None
         outlook = _Outlook(
             now, curves, here, to_the_mark, self._gradient, motor_s, brake_s, brake.force_n
         )
@@ -129,10 +127,17 @@ class Governor:
         return min(motor_n + soon_n, -most_regeneration_n if friction_n else total_n), friction_n
 
     def stays_idle(self, now: Estimate, curves: BrakingCurves, hold_s: float) -> bool:
-        """Whether it had nothing to say in this cycle, nor will for this long."""
-        return self._idle is not None and self._is_far_under(
-            now, self._idle[0], curves, self._idle[1] + hold_s
+        """Whether a train that keeps its acceleration so long is then still clear of the curves."""
+        brake, delay_s = self._brake, now.reading.command_delay_s
+        ahead_s = hold_s + 2 * (
+            max(brake.delay_s + brake.lag_s, self._motor_s + delay_s) + brake.lag_s
         )
+        speed_mps = now.speed_mps + now.speed_doubt_mps + now.speed_lag_mps + _CLEAR_MPS
+        speed_mps += _CLEAR_NOISES * now.speed_noise_mps
+        fastest_mps = speed_mps + max(now.acceleration_mps2, 0.0) * ahead_s
+        from_m, doubt_m = now.position_m, now.position_doubt_m
+        to_m = from_m + doubt_m + (speed_mps + fastest_mps) / 2 * ahead_s
+        return fastest_mps < curves.lowest_mps(from_m - doubt_m, to_m)
 
     def _friction_barrier_n(self, outlook: _Outlook, motors: _Regeneration) -> tuple[float, float]:
         """The most force in all, and the friction that this leaves to be commanded."""

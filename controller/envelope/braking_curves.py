@@ -99,6 +99,12 @@ class BrakingCurves:
         square = squares[i - 1] + slope * run_m if run_m > 0 else squares[i - 1]
         return Permitted(sqrt(square) if square > 0 else 0.0, min(slope, 0.0) / 2, targets[i])
 
+    def lowest_mps(self, from_m: float, to_m: float) -> float:
+        """No more than the least that is permitted between two places."""
+        positions, squares, _ = self._lists[True]
+        first, last = bisect_right(positions, from_m, 1), bisect_right(positions, to_m)
+        return sqrt(max(min(squares[first - 1 : last + 1]), 0.0))
+
     def speeds_mps(self, positions_m: Floats) -> Floats:
         return np.sqrt(np.interp(positions_m, self.positions_m, self.squares))
 
@@ -160,10 +166,10 @@ class BrakingCurves:
             friction = last * np.exp(_RELEASE_LAGS)
             runs_m = (limit_mps + motors * times_s / 2 - last * lag_s) * times_s
             runs_m += (friction - friction[0]) * lag_s**2
-            before_m = self.positions_m[i + 1] - middles_m[: i + 1]
-            slowing[: i + 1] = np.minimum(
-                slowing[: i + 1], np.interp(before_m, runs_m, motors + friction, right=inf)
-            )
+            near = slice(middles_m.searchsorted(self.positions_m[i + 1] - runs_m[-1] - 1), i + 1)
+            before_m = self.positions_m[i + 1] - middles_m[near]
+            eased = np.interp(before_m, runs_m, motors + friction, right=inf)
+            slowing[near] = np.minimum(slowing[near], eased)
         return slowing
 
 

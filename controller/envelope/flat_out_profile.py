@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ...common.units import KILO, Floats
+from ...scenarios.nominal.plain import plain
 from ...scenarios.nominal.track import Track
 from ...scenarios.nominal.train import Train
 
@@ -16,14 +17,15 @@ def flat_out_speeds(
     train: Train, track: Track, positions_m: Floats, ceilings_mps: Floats
 ) -> Floats:
     """The highest speed at each node, from a forward and a backward pass."""
+    train = plain(train)
     lengths: list[float] = np.diff(positions_m).tolist()
     lifts = (train.weight_n * np.diff(track.equivalent_height_m(positions_m))).tolist()
     tunnels = track.tunnel_work(positions_m).tolist()
     speeds: list[float] = ceilings_mps.tolist()
     grip_n, motor = train.adhesion * train.weight_n, train.motor
-    driven_n = grip_n * train.driven_share
+    driven_n, friction_n = grip_n * train.driven_share, min(train.brake_force_kn * KILO, grip_n)
 
-    def speed_after(speed: float, i: int, braking: bool) -> float:
+    def speed_after(speed: float, i: int, braking: bool, enough: float) -> float:
         """One midpoint step in v². Braking is run backwards from the lower speed."""
         end, length_m = speed, lengths[i]
         allowed = train.max_deceleration_mps2 if braking else train.max_acceleration_mps2
@@ -39,12 +41,15 @@ def flat_out_speeds(
             if allowed:
                 gain = min(gain, allowed * length_m)
             end = math.sqrt(max(speed**2 + 2 * gain, _STALLED_MPS**2))
+            if enough <= speed <= end:  # the ceiling binds, however the step is refined
+                break
         return end
 
     for i in range(len(lengths)):
-        speeds[i + 1] = min(speeds[i + 1], speed_after(speeds[i], i, False))
+        speeds[i + 1] = min(speeds[i + 1], speed_after(speeds[i], i, False, speeds[i + 1]))
     for i in reversed(range(len(lengths))):
-        speeds[i] = min(speeds[i], speed_after(speeds[i + 1], i, True))
+        if speeds[i] > speeds[i + 1] or friction_n * lengths[i] + lifts[i] < 0:
+            speeds[i] = min(speeds[i], speed_after(speeds[i + 1], i, True, speeds[i]))
     return np.array(speeds)
 
 

@@ -141,10 +141,11 @@ class Margins:
         return sections
 
     def _posted(self, from_m: float, to_m: float) -> list[Restriction]:
-        starts = [-inf, *self.track.limit_starts_m[1:], inf]
-        lines = range(bisect_right(starts, from_m) - 1, bisect_right(starts, to_m))
+        starts, limits = self.track.limit_starts_m, self.track.limits_mps
+        first, last = bisect_right(starts, from_m, 1) - 1, bisect_right(starts, to_m, 1)
+        signs = [starts[first] if first else -inf, *starts[first + 1 : last + 1], inf]
         return [
-            *(Restriction(starts[i], starts[i + 1], self.track.limits_mps[i]) for i in lines),
+            *map(Restriction, signs, signs[1:], limits[first:last]),
             *(
                 Restriction(point.position_m, point.position_m, point.max_speed_kmh * KMH)
                 for point in self.briefing.passing_points

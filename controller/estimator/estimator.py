@@ -29,9 +29,9 @@ _RANGING_NOISE_FACTOR = 4.0
 _PLATFORM_M = 12.0
 # A force that is rebuilt from power is a few percent out, which biases the speed by up to this.
 _REBUILT_FORCE_DOUBT_MPS = 0.08
-# A lull ends once the motors' force or power has moved by this share of its rating, or at a
-# residual of this many deviations. That is fewer than make a fault, so no fault passes unseen.
-_LULL_FORCE_SHARE, _LULL_POWER_SHARE, _LULL_DEVIATIONS = 0.05, 0.04, 4.5
+# A lull ends once the motors' force has moved by this share of its rating, or at a residual of
+# this many deviations. That is fewer than make a fault, so no fault passes unseen.
+_LULL_FORCE_SHARE, _LULL_DEVIATIONS = 0.05, 4.5
 _FIRST_STATUS = Measurement._fields.index("next_stop")
 
 
@@ -91,7 +91,7 @@ class Estimator:
         """The stores and parameters are estimated from the first reading after this time."""
         return self._due_s
 
-    def lull(self, last: Measurement, most_battery_w: float) -> Lull | None:
+    def lull(self, last: Measurement, motor_band_w: float, most_battery_w: float) -> Lull | None:
         """From the `last` reading on, if every fast sensor is sound and well known."""
         motion, link, train = self._motion, self._link, self._train
         if not (all(self._sound) and link.is_calm and motion.is_calm):
@@ -102,7 +102,7 @@ class Estimator:
             _LULL_DEVIATIONS * motion.tachometer.deviation_mps if motion.speed_mps else 0.0,
             _LULL_FORCE_SHARE * train.motor.force_kn * KILO,
             sqrt(2) * noise_share * train.brake_force_kn * KILO,
-            _LULL_POWER_SHARE * train.motor.power_kw * KILO,
+            motor_band_w,
             _LULL_DEVIATIONS * link.deviation_w,
             most_battery_w,
         )

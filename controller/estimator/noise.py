@@ -36,7 +36,7 @@ class NoiseEstimate:
 
     @property
     def is_settled(self) -> bool:
-        return self._samples > _MEMORY_SAMPLES / 3
+        return self._samples > _MEMORY_SAMPLES / 5
 
     def add(self, residual: float) -> None:
         if self._samples < _MEMORY_SAMPLES:

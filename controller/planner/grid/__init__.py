@@ -194,8 +194,10 @@ class Grid:
 
     def _mark(self, point: PassingPoint) -> int:
         """Put a passing point's windows on its node, and give that node."""
-        away_m = np.where(self._ceilings > 0, np.abs(self._positions - point.position_m), np.inf)
-        node = int(np.argmin(away_m))
+        after = int(self._positions.searchsorted(point.position_m))
+        near = slice(max(after - 3, 0), after + 3)  # a stop has two nodes
+        away_m = np.abs(self._positions[near] - point.position_m)
+        node = near.start + int(np.where(self._ceilings[near] > 0, away_m, np.inf).argmin())
         if point.earliest_s is not None:
             self._earliest[node] = point.earliest_s
         if point.latest_s is not None:

@@ -170,8 +170,9 @@ class Builder:
             stack.close()
         columns, prices, _ = zip(*self._cost, strict=True)
         cost = _join(list(map(len, columns)), list(prices))
+        sizes = self._linear.size, len(self._linear.values)
         return Program(
-            shape=(shape, self._linear.size, self._numerators.size),
+            shape=(shape, tuple(self._families), sizes, self._numerators.columns.tobytes()),
             cost=np.bincount(np.concatenate(columns), cost, self._width),
             linear=self._linear,
             lower=_join(self._sizes, self._lower),

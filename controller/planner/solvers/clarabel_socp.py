@@ -41,7 +41,7 @@ _PRECISE = Attempt(
         **{f"reduced_tol_{name}": _PLAIN.tolerance for name in ("gap_abs", "gap_rel", "feas")},
     },
 )
-REPLAN = _PLAIN, _PRECISE
+REPLAN = _PRECISE._replace(tolerance=_PLAIN.tolerance), _PLAIN
 WHOLE_JOURNEY = _PRECISE, _PLAIN
 AS_RELEASED = _PLAIN._replace(checks_rows=False), _PRECISE
 """It takes whatever release 0.1.0 would have taken."""

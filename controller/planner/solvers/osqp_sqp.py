@@ -3,6 +3,7 @@
 OSQP solves the QPs while the start is good, and PIQP when it is not.
 """
 
+import threading
 from collections.abc import Hashable
 from typing import NamedTuple
 
@@ -38,24 +39,47 @@ class _Workspace(NamedTuple):
     osqp: OsqpSteps
 
 
-class WarmSolver:
-    """Keeps a workspace for each shape of program. The largest are the first to be dropped."""
+class Workspaces(threading.local):
+    """One for each shape of program. No result depends on what they have solved before."""
 
-    def __init__(self, warm_start: bool = True, *, uses_osqp: bool = True) -> None:
-        self._warm_start, self._uses_osqp = warm_start, uses_osqp
-        self._workspaces: dict[Hashable, _Workspace] = {}
+    def __init__(self) -> None:
+        self._kept: dict[Hashable, _Workspace] = {}
+
+    def __reduce__(self) -> str:
+        """OSQP's memory cannot be copied, so a copy of a controller uses the shared ones."""
+        return "_SHARED"
+
+    def of(self, program: Program, most_iterations: int) -> _Workspace:
+        kept, key = self._kept, (program.shape, most_iterations)
+        if workspace := kept.get(key):
+            program.reuse_pattern(workspace.modeller.template)
+            return workspace
+        while sum(len(each.damping) for each in kept.values()) > _KEPT_VARIABLES:
+            del kept[max(kept, key=lambda key: len(kept[key].damping))]
+        modeller, damping = Modeller(program), np.full(len(program.cost), _DAMPING)
+        kept[key] = _Workspace(modeller, damping, OsqpSteps(modeller, most_iterations))
+        return kept[key]
+
+
+_SHARED = Workspaces()
+"""The runs of a study meet the same shapes again and again."""
+
+
+class WarmSolver:
+    def __init__(
+        self, warm_start: bool = True, *, uses_osqp: bool = True, workspaces: Workspaces = _SHARED
+    ) -> None:
+        self._warm_start, self._uses_osqp, self._workspaces = warm_start, uses_osqp, workspaces
         self._failures = self._sitting_out = 0
         self.iterations = 0
         """Spent by the last call, whether or not it gave a solution."""
 
-    def __getstate__(self) -> dict[str, object]:
-        """A workspace cannot be copied, and is set up again when it is needed."""
-        return vars(self) | {"_workspaces": {}}
-
     def solve(self, program: Program, x: Floats, dual: Floats) -> Solution | None:
         """A solution that holds against the nonlinear rows, or None."""
         self.iterations = 0
-        workspace = self._workspace_for(program)
+        workspace = self._workspaces.of(
+            program, _ITERATIONS if self._warm_start else _COLD_ITERATIONS
+        )
         if not (violation := program.violation(x)) < _LARGE_DISTURBANCE:
             return None
         self._sitting_out -= 1
@@ -91,16 +115,3 @@ class WarmSolver:
             if not violation < _LARGE_DISTURBANCE:
                 break
         return None
-
-    def _workspace_for(self, program: Program) -> _Workspace:
-        workspaces = self._workspaces
-        if workspace := workspaces.get(program.shape):
-            program.reuse_pattern(workspace.modeller.template)
-        else:
-            modeller = Modeller(program)
-            osqp = OsqpSteps(modeller, _ITERATIONS if self._warm_start else _COLD_ITERATIONS)
-            workspace = _Workspace(modeller, np.full(len(program.cost), _DAMPING), osqp)
-            while sum(len(each.damping) for each in workspaces.values()) > _KEPT_VARIABLES:
-                del workspaces[max(workspaces, key=lambda shape: len(workspaces[shape].damping))]
-            workspaces[program.shape] = workspace
-        return workspace
