@@ -14,6 +14,8 @@ from .log import Log, LoggedCommand
 
 # Over a longer gap the forces are unknown, so the estimator would take the truth for a fault.
 _LONGEST_GAP_S = 1.0
+# A lull passes over one reading of the slow gauges at most.
+_SKIPPED_S = 1.0
 
 
 class Onboard(ABC):
@@ -62,9 +64,9 @@ class Onboard(ABC):
         return 0.0
 
     def _rest_if_possible(self, measurement: Measurement, now: Estimate) -> None:
-        """Hold the command through a lull, which ends by the next whole second."""
+        """Hold the command through a lull, which ends by the next whole second but one."""
         time_s = measurement.time_s
-        hold_s = self.estimator.next_second_s - time_s
+        hold_s = self.estimator.next_second_s + _SKIPPED_S - time_s
         if hold_s > CYCLE_S and self.drive.may_hold:
             hold_s = min(hold_s, self._demand_holds_s(now))
             if hold_s > CYCLE_S and (leeways_w := self.drive.leeways_for_hold_w(now, hold_s)):

@@ -38,9 +38,9 @@ _STRAYED_SOC = 0.04
 _HALF_STEADY_G = 0.1
 _HALF_EASED_G = 10.0
 _LONGEST_EASING_S = 1.5
-# A demand is held for up to a second, and for no longer than this over the gain on speed.
+# A demand is held for no longer than this over the gain on speed.
 _HELD_GAIN = 0.6
-# Regeneration at a steady power grows as the train slows, so it is held over this share of the speed.
+# Regeneration at a steady power grows as the train slows: it is held over this share of the speed.
 _HELD_SLOWING = 0.01
 
 
@@ -65,7 +65,7 @@ class Tracker:
         self.holds_s = 0.0
         """For how long the last demand will do."""
         is_plain = self._easing == 1 and not plan.problem.own.hinges
-        self._longest_hold_s = is_plain * _HELD_GAIN / max(self._gain_per_s, _HELD_GAIN)
+        self._longest_hold_s = is_plain * _HELD_GAIN / self._gain_per_s
         self._plan, self._train = plan, train
         self._lead_s = motor_response_s(train) + CYCLE_S / 2 + easing_s
         self._no_friction_n = _NO_FRICTION * train.motor.force_kn * KILO

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Generator
 from math import inf
+from operator import attrgetter
 
 import simpy
 from simpy.events import URGENT, Event, Timeout
@@ -31,8 +32,11 @@ class SimClock(simpy.Environment):
     def __init__(self, now: float = 0) -> None:
         super().__init__(now)
         self._routines: dict[simpy.Process, Routine] = {}
-        self._sleepers: dict[object, Event] = {}
         self._watchers: list[tuple[Callable[[], bool], Event]] = []
+        self.has_woken = False
+        """Whether a `review` has ended a wait since the last `run_through`."""
+
+    now = property(attrgetter("_now"))  # SimPy's own is a Python function, and slower
 
     def start(self, routine: Routine) -> None:
         self._routines[self.process(routine())] = routine
@@ -47,15 +51,6 @@ class SimClock(simpy.Environment):
         self.schedule(event, URGENT, due - self.now)
         return event
 
-    def sleep(self, sleeper: object) -> Event:
-        """An event that `wake` fires."""
-        self._sleepers[sleeper] = event = Event(self)
-        return event
-
-    def wake(self, sleeper: object) -> None:
-        if event := self._sleepers.pop(sleeper, None):
-            event.succeed()
-
     def when(self, condition: Callable[[], bool]) -> Process:
         """Wait for the first `review` that finds `condition` true, unless it is so already."""
         if not condition():
@@ -66,6 +61,7 @@ class SimClock(simpy.Environment):
         for condition, event in self._watchers:
             if condition():
                 self._watchers = [each for each in self._watchers if each[1] is not event]
+                self.has_woken = True
                 event.succeed()
 
     def run_through(self, end: float) -> None:
@@ -73,7 +69,7 @@ class SimClock(simpy.Environment):
         queue = self._queue
         while queue and queue[0][0] <= end:
             self.step()
-        self._now = end
+        self._now, self.has_woken = end, False
 
     def restart(self) -> None:
         """Have each routine read its state again."""

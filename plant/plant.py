@@ -90,7 +90,8 @@ class Plant:
             self._sent = command
         clock.run_through(now + CYCLE_TICKS)
         physics.catch_up()
-        clock.run_through(now + CYCLE_TICKS)  # the last step may have reached a platform
+        if clock.has_woken:  # the last step reached a platform, or left one
+            clock.run_through(now + CYCLE_TICKS)
         self._sensors.read_each_cycle()
         self._ride.record(physics.motion.speed_mps)
         return self.measure()

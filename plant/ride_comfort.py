@@ -31,7 +31,7 @@ class RideComfort:
     def record(self, speed_mps: float) -> None:
         earlier_mps, last_mps = self._earlier_mps, self._last_mps
         if speed_mps and earlier_mps is not None:
-            bend = speed_mps - 2 * last_mps + earlier_mps
+            bend = speed_mps - 2.0 * last_mps + earlier_mps
             square = bend * bend
             self._count += 1
             self._squares += square

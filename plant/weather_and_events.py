@@ -72,7 +72,7 @@ class WeatherAndEvents:
                 yield clock.first_at(due)
                 self._physics.catch_up()
                 self._set_conditions(time_s)
-        yield clock.sleep(self)  # an event may yet be injected, and only a live process restarts
+        yield clock.event()  # an event may yet be injected, and only a live process restarts
 
     def _set_conditions(self, time_s: float) -> None:
         events, physics = self._scenario.events, self._physics

@@ -27,8 +27,9 @@ class ClosedLoop(Stepper):
         yield self._last
         try:
             while not self._plant.finished:
-                if row := self._advance(self._controller.step(self._measurement)):
-                    yield row
+                while not (row := self._advance(self._controller.step(self._measurement))):
+                    pass
+                yield row
         except (ControllerError, TermError) as error:
             self._failure = str(error)
 

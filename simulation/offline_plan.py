@@ -31,13 +31,13 @@ def plan_offline(
         scenario = timed
     started = perf_counter()
     journey = nominal_journey(timed, with_margins=with_margins, terms=terms)
-    if not with_margins:
-        return record_of(journey.best_plan(), scenario, started)
-    plan = journey.best_effort()
-    record = record_of(plan, scenario, started, with_margins=True)
-    missed = delay_of(plan, timed, terms=terms), missed_passing_speed(plan, brief(timed))
-    gave_up = "; ".join(str(what) for what in missed if what) or None
-    return replace(record, summary=replace(record.summary, gave_up=gave_up))
+    plan = journey.best_effort() if with_margins else journey.best_plan()
+    record = record_of(plan, scenario, started, with_margins=with_margins)
+    summary = replace(record.summary, grid_coarseness=journey.coarseness)
+    if with_margins:
+        missed = delay_of(plan, timed, terms=terms), missed_passing_speed(plan, brief(timed))
+        summary = replace(summary, gave_up="; ".join(str(x) for x in missed if x) or None)
+    return replace(record, summary=summary)
 
 
 def record_of(

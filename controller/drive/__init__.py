@@ -61,9 +61,10 @@ class Drive:
         read_n = reading.brake_force_n if now.brake_is_read else None
         brake.step(read_n, self.margins.grip_n, reading.command_delay_s)
         self._allocation.watch(now)
-        # The charge is estimated once a second, which is often enough for all but the news.
+        # Until brake and odometer are known, each second's new charge brings a fresh look.
         facts = reading.restrictions, reading.reported_adhesion, reading.next_stop, reading.balise_m
-        if (heeded := (*facts, now.soc, now.mass_kg, now.calibrated, brake.fit)) != self._heeded:
+        slow = brake.fit if brake.fit and now.calibrated else (brake.fit, now.soc)
+        if (heeded := (*facts, now.mass_kg, now.calibrated, slow)) != self._heeded:
             self._heeded = heeded
             if (limits := self.limits.following(now, self._briefing, brake.fit)) != self.limits:
                 self.margins, self._curves = Margins(self._briefing, self._track, limits), None
@@ -113,7 +114,7 @@ class Drive:
                 and not is_final_approach(self._distance_m - now.speed_mps * hold_s, now.speed_mps)
                 and not self._windows.has_one_shut(reading.time_s)
             )
-        return self._allocation.leeways_w() if is_clear else None
+        return self._allocation.leeways_w(now, hold_s) if is_clear else None
 
     def _standing(self, demand: Demand, now: Estimate) -> tuple[float, float]:
         """Open doors hold the train, so both forces are commanded to be right as they shut."""

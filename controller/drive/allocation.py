@@ -49,7 +49,7 @@ class Allocation:
         """Whether the last command's force was cut to the power that there is."""
         self.fuel_cell_set_by: SetBy | None = None
         """What overruled the demand on the fuel cell, if anything."""
-        self._is_clear = self._follows_load = False
+        self._follows_load = False
 
     def regeneration_n(
         self, now: Estimate, speed_mps: float, ahead_s: float = 0.0, mean: bool = False
@@ -98,7 +98,6 @@ class Allocation:
         motor, speed_mps, reading = self._motor, now.speed_mps, now.reading
         discharge_w, recharge_w = self._room.discharge_w(now), self._room.recharge_w(now)
         braking_w = self._room.braking_w(now, recharge_w)
-        self._is_clear = discharge_w == recharge_w == self._room.most_w
         # No limit of a strategy's may leave the auxiliaries without power.
         limit_w = max(demand.fuel_cell_limit_w, now.base_load_w - discharge_w)
         discharge_w = min(discharge_w, demand.most_discharge_w)
@@ -149,12 +148,12 @@ class Allocation:
         self._last = Command(motor_n, brake_n, clip(fuel_cell_w, 0.0, self._most_w), cooling_w)
         return self._last
 
-    def leeways_w(self) -> tuple[float, float] | None:
+    def leeways_w(self, now: Estimate, hold_s: float) -> tuple[float, float] | None:
         """While the last command is held: the drift of the motors' power, and the battery's power.
 
         None if the battery is near a limit of charge or temperature.
         """
-        if not self._is_clear:
+        if not self._room.stays_clear(now, hold_s):
             return None
         share = _FOLLOWED_DRIFT_SHARE if self._follows_load else _HELD_DRIFT_SHARE
         return share * self._motor.power_kw * KILO, _HELD_BATTERY_SHARE * self._room.most_w

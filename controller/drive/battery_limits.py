@@ -44,6 +44,15 @@ class BatteryLimits:
             left * self._w_per_soc, 0.0, self._cool_w(now.battery_c + taken_j * self._k_per_j)
         )
 
+    def stays_clear(self, now: Estimate, within_s: float) -> bool:
+        """Whether its whole power would be allowed still, after it had been used for so long."""
+        # The estimates of charge and temperature are up to a second old.
+        battery, energy_j = self._battery, self.most_w * (within_s + 1.0)
+        room = min(now.soc - battery.soc_min, battery.soc_max - now.soc) - SOC_INSIDE
+        warm_c = now.battery_c + energy_j * self._k_per_j * now.battery_heat_factor
+        is_cool = warm_c < battery.max_c - TOO_HOT_K
+        return is_cool and (room - energy_j / self._capacity_j) * self._w_per_soc > self.most_w
+
     def braking_w(self, now: Estimate, recharge_w: float) -> float:
         """What it may take from the motors. Call it in each cycle, with that cycle's room.
 

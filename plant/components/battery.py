@@ -106,7 +106,7 @@ class TrueBattery:
     def respond(self, step_s: float) -> None:
         """Set the mean circuit of the coming step, exact for a constant current."""
         nominal = self._nominal
-        midpoint_soc = self.soc - self._current_a * step_s / (2 * self._charge_coulombs)
+        midpoint_soc = self.soc - self._current_a * step_s / (2.0 * self._charge_coulombs)
         resistance_ohm = nominal.resistance_at(self.temperature_c)
         if step_s != self._step_s:
             self._step_s, spans = step_s, step_s / nominal.polarisation_s
@@ -124,17 +124,17 @@ class TrueBattery:
         nominal = self._nominal
         limit_w, cause = nominal.power_kw * KILO, Cause.BATTERY_POWER
         excess_k = self.temperature_c - nominal.max_c - _DERATE_FROM_K
-        if excess_k > 0:
+        if excess_k > 0.0:
             limit_w *= max(1 - excess_k / (_DERATE_TO_K - _DERATE_FROM_K), 0.0)
             cause = Cause.BATTERY_HOT
 
         # No step is longer than a cycle, so this current cannot carry the charge past its limit.
         room = self.soc - nominal.soc_min if discharging else nominal.soc_max - self.soc
-        current_a = room * self._charge_coulombs / CYCLE_S if room > 0 else 0.0
+        current_a = room * self._charge_coulombs / CYCLE_S if room > 0.0 else 0.0
         if discharging:
             # Past the current of a matched load the voltage collapses, as it can in deep cold.
             resistance_ohm = self._series_ohm + self._branch_ohm
-            matched_a = self._open_circuit_v / (2 * resistance_ohm) if resistance_ohm else inf
+            matched_a = self._open_circuit_v / (2.0 * resistance_ohm) if resistance_ohm else inf
             bound = Cause.BATTERY_EMPTY
             if matched_a < current_a:
                 current_a, bound = matched_a, Cause.BATTERY_POWER
@@ -148,9 +148,9 @@ class TrueBattery:
         """Carry `power_w` for one step, while the chiller removes `removed_w` of heat."""
         nominal, power_w, source_v = self._nominal, self.power_w, self._source_v
         # This form of the root of P = I (E - R I) also holds for a lossless battery.
-        discriminant = source_v * source_v - 4 * self._source_ohm * power_w
-        root_v = sqrt(discriminant) if discriminant > 0 else 0.0
-        self._current_a = current_a = 2 * power_w / (source_v + root_v)
+        discriminant = source_v * source_v - 4.0 * self._source_ohm * power_w
+        root_v = sqrt(discriminant) if discriminant > 0.0 else 0.0
+        self._current_a = current_a = 2.0 * power_w / (source_v + root_v)
         self.soc -= current_a * step_s / self._charge_coulombs
 
         gap_a = self._branch_a - current_a
@@ -183,8 +183,8 @@ class TrueBattery:
         self._coulombs = self._slow_s = 0.0
         # Within half the matched load's power, the current is at most twice that at no loss.
         most_w, volts = nominal.power_kw * KILO, self._open_circuit_v
-        soc_reach = 4 * most_w / volts / self._charge_coulombs
-        heat_reach_k = 4 * self._heat_factor * most_w / self._heat_capacity_j_per_k
+        soc_reach = 4.0 * most_w / volts / self._charge_coulombs
+        heat_reach_k = 4.0 * self._heat_factor * most_w / self._heat_capacity_j_per_k
         is_free = (
             nominal.soc_min + soc_reach < self.soc < nominal.soc_max - soc_reach
             and self.temperature_c + heat_reach_k < nominal.max_c + _DERATE_FROM_K

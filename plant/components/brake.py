@@ -38,5 +38,5 @@ class Brake:
             self.force_n = 0.0
             return
         force_n = self._lag.follow(self.full_n if emergency else self._demand_n, step_s)
-        grip_n = self._grip_n + motor_force_n if motor_force_n < 0 else self._grip_n
+        grip_n = self._grip_n + motor_force_n if motor_force_n < 0.0 else self._grip_n
         self.force_n = force_n if force_n < grip_n else grip_n

@@ -49,10 +49,10 @@ class DcLink:
         if -self._battery.free_w < wanted_w < self._battery.free_w:
             self._battery.power_w = wanted_w
             return
-        limit_w, cause = self._battery.limit(wanted_w > 0)
+        limit_w, cause = self._battery.limit(wanted_w > 0.0)
         excess_w = abs(wanted_w) - limit_w
-        if excess_w > 0:
-            if wanted_w > 0:
+        if excess_w > 0.0:
+            if wanted_w > 0.0:
                 self._shed_load(excess_w)
             else:
                 self._cut_supply(excess_w, step_s)
@@ -73,11 +73,11 @@ class DcLink:
         """Traction goes first, then cooling, then the auxiliaries."""
         motor, cooling = self._motor, self._cooling
         # By force, because a standing motor draws no power but must not start the train for free.
-        if motor.force_n > 0:
+        if motor.force_n > 0.0:
             shed_w = min(shortage_w, motor.power_w)
             motor.cut_to(motor.power_w - shed_w)
             shortage_w -= shed_w
-        if shortage_w > 0:
+        if shortage_w > 0.0:
             shed_w = min(shortage_w, cooling.power_w)
             cooling.cut_to(cooling.power_w - shed_w)
             self.auxiliary_w = max(self.auxiliary_w - (shortage_w - shed_w), 0.0)
@@ -85,9 +85,9 @@ class DcLink:
     def _cut_supply(self, surplus_w: float, step_s: float) -> None:
         """Regeneration goes first, then the fuel cell."""
         motor, fuel_cell = self._motor, self._fuel_cell
-        if motor.power_w < 0:
+        if motor.power_w < 0.0:
             cut_w = min(surplus_w, -motor.power_w)
             motor.cut_to(motor.power_w + cut_w)
             surplus_w -= cut_w
-        if surplus_w > 0:
+        if surplus_w > 0.0:
             fuel_cell.cut_to(max(fuel_cell.power_w - surplus_w, 0.0), step_s)

@@ -95,7 +95,7 @@ class TrueFuelCell:
             self._give(target_w, step_s)
         elif -reach_w <= gap_w <= reach_w:
             self._level_w = target_w
-            self._give(target_w - gap_w * abs(gap_w) / (2 * reach_w), step_s)
+            self._give(target_w - gap_w * abs(gap_w) / (2.0 * reach_w), step_s)
         else:
             change_w = copysign(reach_w, gap_w)
             self._level_w += change_w
@@ -141,7 +141,7 @@ class TrueFuelCell:
         """The trapezoidal rule on the linearised heat balance: second order, and stable."""
         above_air_k = self.stack_c - ambient_c
         opening = (self.stack_c - self._operating_c) / self._thermostat_span_k
-        if opening >= 1:
+        if opening >= 1.0:
             opening = slope = 1.0
         elif opening <= _SHUT_RADIATOR_SHARE:
             opening = slope = _SHUT_RADIATOR_SHARE

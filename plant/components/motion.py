@@ -78,7 +78,7 @@ class TrueMotion:
     def midpoint_speed_mps(self, step_s: float) -> float:
         """Predict the speed half a step ahead. Forces taken there make the step second order."""
         speed = self.speed_mps + self.acceleration_mps2 * step_s / 2
-        return speed if speed > 0 else 0.0
+        return speed if speed > 0.0 else 0.0
 
     def advance(self, force_n: float, midpoint_mps: float, time_s: float, step_s: float) -> float:
         """Take one step from `time_s` under the net force of motor and brake; give the distance."""
@@ -94,16 +94,16 @@ class TrueMotion:
         gradient = self._track.gradient(midpoint_m)
         acceleration = (force_n - resistance_n - self.weight_n * gradient) / self._inertia_kg
         final = speed + acceleration * step_s
-        if final > 0:
+        if final > 0.0:
             if not speed:
                 self.started_s = time_s
             self.acceleration_mps2 = acceleration
-            distance_m = (speed + final) / 2 * step_s
+            distance_m = (speed + final) / 2.0 * step_s
         elif speed:
             stopping_s = -speed / acceleration
             self.stopped_s = time_s + stopping_s
             self.acceleration_mps2 = final = 0.0
-            distance_m = speed / 2 * stopping_s
+            distance_m = speed / 2.0 * stopping_s
         else:
             return 0.0
         self.speed_mps = final

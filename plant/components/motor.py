@@ -36,7 +36,7 @@ class TrueMotor:
 
     @property
     def is_asked_to_pull(self) -> bool:
-        return self._requested_n > 0
+        return self._requested_n > 0.0
 
     def set_grip(self, grip_n: float) -> None:
         """`grip_n` is what the rails give all the axles together."""
@@ -54,13 +54,13 @@ class TrueMotor:
         nominal, lag = self._nominal, self._lag
         force_n = lag.follow(self._demand_n, step_s)
         # The lag is held at the limit too, or it would have to unwind before the force could fall.
-        if force_n > 0:
+        if force_n > 0.0:
             limit_n = 0.0 if traction_cut else nominal.traction_limit_n(speed_mps)
             if lag.value > limit_n:
                 lag.value = limit_n
             if force_n > limit_n:
                 force_n = limit_n
-        elif force_n < 0:
+        elif force_n < 0.0:
             limit_n = 0.0 - nominal.regeneration_limit_n(speed_mps)
             if lag.value < limit_n:
                 lag.value = limit_n
@@ -80,7 +80,7 @@ class TrueMotor:
     def advance(self, distance_m: float, step_s: float) -> None:
         force_n = self.force_n
         self.loss_j += (self.power_w - force_n * self._speed_mps) * step_s
-        if force_n > 0:
+        if force_n > 0.0:
             self.traction_j += force_n * distance_m
         else:
             self.regeneration_j -= force_n * distance_m

@@ -77,8 +77,8 @@ class EfficiencyMap(Section):
         up = (force_share - shares[i - 1]) / (shares[i] - shares[i - 1])
         along = (speed_kmh - speeds[j - 1]) / (speeds[j] - speeds[j - 1])
         # Every cycle reads the map a few times, and calls of `min` and `max` are slow.
-        up = 0.0 if up < 0 else 1.0 if up > 1 else up
-        along = 0.0 if along < 0 else 1.0 if along > 1 else along
+        up = 0.0 if up < 0.0 else 1.0 if up > 1.0 else up
+        along = 0.0 if along < 0.0 else 1.0 if along > 1.0 else along
         lower, upper = self.efficiency[i - 1], self.efficiency[i]
         below = lower[j - 1] + along * (lower[j] - lower[j - 1])
         above = upper[j - 1] + along * (upper[j] - upper[j - 1])

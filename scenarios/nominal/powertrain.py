@@ -220,6 +220,10 @@ class Battery(Section):
     def charge_coulombs(self) -> float:
         return self.capacity_kwh * KWH / self.voltage_v
 
+    @property
+    def activation_k(self) -> float:
+        return self.activation_kj_per_mol * KILO / GAS_CONSTANT_J_PER_MOL_K
+
     def open_circuit_v(self, soc: float) -> float:
         return self.voltage_v * interpolate(soc, _OPEN_CIRCUIT_SOC, _OPEN_CIRCUIT_SHARE)
 
@@ -232,8 +236,7 @@ class Battery(Section):
 
     def resistance_at(self, battery_c: float) -> float:
         coldness = 1 / (battery_c + ZERO_CELSIUS_K) - 1 / (_RESISTANCE_RATED_C + ZERO_CELSIUS_K)
-        activation_k = self.activation_kj_per_mol * KILO / GAS_CONSTANT_J_PER_MOL_K
-        return self.resistance_ohm * math.exp(activation_k * coldness)
+        return self.resistance_ohm * math.exp(self.activation_k * coldness)
 
 
 class Cooling(Section):

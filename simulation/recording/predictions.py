@@ -1,6 +1,5 @@
 """The re-plans' predictions, thinned so that their size has a bound."""
 
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -39,7 +38,7 @@ class Predictions:
                 values[:, :MOST_NODES_OF_ONE].copy(),
                 binds[:, :MOST_NODES_OF_ONE].copy(),
             )
-            binding = dict(compress(zip(names, binds, strict=True), np.any(binds, axis=1).flat))
+            binding = {names[row]: binds[row] for row in binds.any(axis=1).nonzero()[0].tolist()}
             self.kept.append(Prediction(values, binding))
             self._nodes += values.shape[1]
             while self._nodes > MOST_NODES:

@@ -35,6 +35,7 @@ class Recorder:
         self._scenario = scenario
         self.logs: list[Log] = []
         self._log: Log | None = None
+        self._command: Command | None = None
         self._plan: SolvedPlan | None = None
         self._is_on = scenario.output.signals
         self._predictions = Predictions(scenario.train.battery)
@@ -43,6 +44,9 @@ class Recorder:
         self._due_s = -inf if self._is_on else inf
 
     def note(self, measurement: Measurement, command: Command) -> None:
+        if command is self._command and measurement.time_s <= self._due_s:
+            return
+        self._command = command
         log = command.log if type(command) is LoggedCommand else None
         if log is not None:
             if log is not self._log:
@@ -75,7 +79,7 @@ class Recorder:
         else:
             rows.extend((*_ESTIMATED(log.estimate), log.demand.force_n))
             layers = zip(log.set_by, log.command, command, strict=True)
-            rows.extend(by if ours == sent else SetBy.OUTSIDE for by, ours, sent in layers)
+            rows.extend([by if ours == sent else SetBy.OUTSIDE for by, ours, sent in layers])
         row = round(measurement.time_s / CYCLE_S) // self._cycles_per_row
         self._due_s = ((row + 1) * self._cycles_per_row - 0.5) * CYCLE_S
 

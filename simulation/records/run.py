@@ -136,6 +136,8 @@ class PlanSummary:
     with_margins: bool = False
     gave_up: str | None = None
     """Where a plan with margins misses the timetable, and why."""
+    grid_coarseness: float = 1.0
+    """Above 1 if the route is too long for the fine grid."""
 
     @property
     def drivable(self) -> bool:

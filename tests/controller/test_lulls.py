@@ -48,10 +48,10 @@ def test_most_cycles_are_lulls_and_they_cost_nothing(calm):
     assert ours.replans == pytest.approx(theirs.replans, abs=1)
 
 
-def test_no_lull_lasts_over_a_second_or_meets_a_braking_train(calm):
+def test_no_lull_lasts_over_two_seconds_or_meets_a_braking_train(calm):
     _, _, cycles = calm
     worked_s = [reading.time_s for reading, held, _ in cycles if not held]
-    assert np.diff(worked_s).max() < 1.01
+    assert np.diff(worked_s).max() < 2.01
     moving = [reading for reading, held, _ in cycles if held and reading.speed_mps]
     assert max(reading.brake_force_n for reading in moving) < 3e3
 
