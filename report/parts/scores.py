@@ -13,6 +13,7 @@ _LATE_S = 5.0
 _STOP_ERROR_M = 1.0
 _SHOWN_EXCESS = 0.05  # a smaller one is rounded away, so its flag would have no visible cause
 _LOWER_BOUND = "Only a lower bound. A relaxation is slack, so no train can drive this plan."
+_COARSE = "Only an estimate. The route is so long that its intervals are {:.1f} times the usual."
 
 
 @dataclass(frozen=True, slots=True)
@@ -133,6 +134,8 @@ def _wear_and_comfort(run: RunRecord) -> list[Score]:
 def plan_cautions(summary: PlanSummary) -> list[str]:
     """What must not be missed in a plan."""
     cautions = [] if summary.drivable else [_LOWER_BOUND]
+    if summary.grid_coarseness > 1:
+        cautions.append(_COARSE.format(summary.grid_coarseness))
     return cautions + [f"Gave up: {summary.gave_up}"] * bool(summary.gave_up)
 
 

@@ -20,7 +20,7 @@ TOLERANCE = 5e-3
 
 # The problem is linear in many directions; this keeps the step out of those that gain nothing.
 _DAMPING = 3e-3
-_OSQP_ROUNDS, _ITERATIONS, _COLD_ITERATIONS = 2, 40, 4000
+_OSQP_ROUNDS, _ITERATIONS, _COLD_ITERATIONS = 2, 60, 8000
 _PIQP_ROUNDS = 8
 # ADMM is slow from a start that is further than this from feasible, or where time is dearer than
 # this, as it is for a train that is late. Each time that it fails again, it sits out more solves.
@@ -112,6 +112,6 @@ class WarmSolver:
             violation = program.violation(x)
             if step.is_solved and violation < TOLERANCE:
                 return Solution(solver.name, x, dual, self.iterations)
-            if not violation < _LARGE_DISTURBANCE:
+            if not (step.is_solved and violation < _LARGE_DISTURBANCE):
                 break
         return None

@@ -68,10 +68,9 @@ class OsqpSteps:
         status = info.status_val
         if status == _INTERRUPTED or _was_interrupted():
             signal.raise_signal(signal.SIGINT)
-        step = Step(solution.x, solution.y * scale, info.iter, status == _SOLVED)
-        if not step.is_solved:
-            self._solver = None  # a failed solve can spoil the next
-        return step
+        if status != _SOLVED and info.iter < self._most_iterations:
+            self._solver = None  # a solve that broke down can spoil the next
+        return Step(solution.x, solution.y * scale, info.iter, status == _SOLVED)
 
     def _loaded(self, model: Quadratic, scale: Floats) -> ext_builtin.OSQPSolver:
         hessian, jacobian = self._modeller.hessian, self._modeller.jacobian
