@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, slots=True)
 class Replan:
-    """One attempt to plan the rest of the journey."""
+    """One attempt to plan the way ahead."""
 
     time_s: float
     position_m: float

@@ -43,7 +43,7 @@ class Mode(Enum):
 
 
 class Mpc(Onboard):
-    """Re-plans the rest of the journey each period, and follows the latest plan in between.
+    """Re-plans the way ahead each period, and follows the latest plan in between.
 
     It can be copied and pickled between any two steps.
     """

@@ -1,15 +1,13 @@
 """How far a plan lies from the optimum of the very program that it solves."""
 
 from typing import NamedTuple
-from unittest.mock import patch
 
 from ...common.units import HYDROGEN_J_PER_KG
 from ...controller.planner.plan import SolvedPlan
-from ...controller.planner.solvers import clarabel_socp
+from ...controller.planner.solvers.clarabel_socp import WHOLE_JOURNEY, solve_conic
 from ...controller.planner.solvers.osqp_sqp import TOLERANCE
 from .rivals.stages import slack_columns
 
-_TIGHT = 1e-9
 _UNUSED = 1e-6
 
 
@@ -27,8 +25,7 @@ class Accuracy(NamedTuple):
 
 def accuracy_of(plan: SolvedPlan) -> Accuracy:
     program, (solver, x, _, iterations) = plan.program, plan.solution
-    with patch.object(clarabel_socp, "_TOLERANCE", _TIGHT):
-        optimum = SolvedPlan(plan.problem, program, clarabel_socp.solve_conic(program))
+    optimum = SolvedPlan(plan.problem, program, solve_conic(program, WHOLE_JOURNEY))
     best, slacks, quiet = optimum.solution.primal, slack_columns(program), x.copy()
     noise = slacks[(best[slacks] < _UNUSED) & (abs(x[slacks]) < TOLERANCE)]
     quiet[noise] = best[noise]

@@ -38,8 +38,11 @@ def _rows() -> Iterator[Row]:
     pairs = [(x, hydrail.Mpc(x.briefing)) for x in map(hydrail.Simulation, scenarios)]
     driving_s = [0.0, 0.0]
     copies_s: list[float] = []
+    order = [0, 1]
     while not pairs[0][0].finished:
-        for index, (simulation, mpc) in enumerate(pairs):
+        order.reverse()  # the second finds the solver's workspaces ready
+        for index in order:
+            simulation, mpc = pairs[index]
             started = perf_counter()
             for _ in range(_TURN_CYCLES):
                 if not simulation.finished:

@@ -38,7 +38,7 @@ class Predictions:
                 values[:, :MOST_NODES_OF_ONE].copy(),
                 binds[:, :MOST_NODES_OF_ONE].copy(),
             )
-            binding = {names[row]: binds[row] for row in binds.any(axis=1).nonzero()[0].tolist()}
+            binding = {names[row]: binds[row] for row in np.flatnonzero(binds.any(axis=1)).tolist()}
             self.kept.append(Prediction(values, binding))
             self._nodes += values.shape[1]
             while self._nodes > MOST_NODES:

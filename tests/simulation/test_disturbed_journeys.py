@@ -120,7 +120,7 @@ def test_planning_the_stacks_temperature_avoids_a_derate():
     hot = {
         "train.fuel_cell.radiator_kw_per_k": 3,
         "weather.ambient_c": 35,
-        "initial.stack_c": 78,
+        "initial.stack_c": 78.5,
         "timetable.journey_time_s": 330,
     }
     blind = short_line(**hot, **{"controller.plan_stack_temperature": False})

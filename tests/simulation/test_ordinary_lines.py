@@ -95,7 +95,8 @@ def test_a_hot_battery_still_moves_a_train_that_has_nothing_else():
 @pytest.mark.parametrize("controller", ["mpc", "flat-out"])
 def test_a_long_descent_is_held_by_friction_when_the_battery_is_full(controller):
     run = driven("long-descent", controller, **{"initial.soc": 0.8})
-    assert run.ledger.friction_brake_j > 5 * run.ledger.regeneration_j
+    # Traction makes room in the battery, so only the regeneration beyond it counts.
+    assert run.ledger.friction_brake_j > 5 * (run.ledger.regeneration_j - run.ledger.traction_j)
 
 
 @pytest.mark.parametrize("seed", range(6))

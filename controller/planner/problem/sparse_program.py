@@ -173,7 +173,7 @@ class Builder:
         sizes = self._linear.size, len(self._linear.values)
         return Program(
             shape=(shape, tuple(self._families), sizes, self._numerators.columns.tobytes()),
-            cost=np.bincount(np.concatenate(columns), cost, self._width),
+            cost=np.asarray(np.bincount(np.concatenate(columns), cost, self._width), np.float64),
             linear=self._linear,
             lower=_join(self._sizes, self._lower),
             upper=_join(self._sizes, self._upper),

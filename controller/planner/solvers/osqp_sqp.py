@@ -20,8 +20,10 @@ TOLERANCE = 5e-3
 
 # The problem is linear in many directions; this keeps the step out of those that gain nothing.
 _DAMPING = 3e-3
-_OSQP_ROUNDS, _ITERATIONS, _COLD_ITERATIONS = 2, 60, 8000
+_OSQP_ROUNDS, _ITERATIONS, _COLD_ITERATIONS = 3, 40, 4000
 _PIQP_ROUNDS = 8
+# With no more variables than these, it is quicker to give OSQP another try than to set PIQP up.
+_FEW_VARIABLES = 600
 # ADMM is slow from a start that is further than this from feasible, or where time is dearer than
 # this, as it is for a train that is late. Each time that it fails again, it sits out more solves.
 _GOOD_START, _USUAL_PRICE, _MOST_SAT_OUT = 0.4, 20.0, 4
@@ -112,6 +114,7 @@ class WarmSolver:
             violation = program.violation(x)
             if step.is_solved and violation < TOLERANCE:
                 return Solution(solver.name, x, dual, self.iterations)
-            if not (step.is_solved and violation < _LARGE_DISTURBANCE):
+            is_slow = not step.is_solved and solver is workspace.osqp and len(x) > _FEW_VARIABLES
+            if is_slow or not violation < _LARGE_DISTURBANCE:
                 break
         return None

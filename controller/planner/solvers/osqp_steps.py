@@ -36,7 +36,7 @@ _SETTINGS = {
 _INFINITY = ext_builtin.OSQP_INFTY
 _SOLVED = ext_builtin.osqp_status_type.OSQP_SOLVED.value
 _INTERRUPTED = ext_builtin.osqp_status_type.OSQP_SIGINT.value
-_INDEX = np.int64 if ext_builtin.OSQP_USE_LONG else np.int32
+_INDEX: type[np.integer] = np.int64 if ext_builtin.OSQP_USE_LONG else np.int32
 # OSQP takes Ctrl-C for itself while it solves, and its status tells only of one that it saw between
 # two iterations. This is the flag that its handler sets.
 _was_interrupted = getattr(ctypes.CDLL(ext_builtin.__file__), "osqp_is_interrupted", bool)

@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 from controller_rig import Rig, objective, random_scenario, violation
 
+import hydrail
 from hydrail.controller.planner.problem import statement_cvxpy, statement_sparse
+from hydrail.controller.planner.solvers import osqp_sqp
 from hydrail.controller.planner.solvers.osqp_sqp import TOLERANCE, WarmSolver
 from hydrail.controller.planner.solvers.warm_start import shifted
 
@@ -124,3 +126,15 @@ def test_the_two_statements_have_the_same_functions_in_the_same_order():
     for pieces in ours, theirs:
         lines = [piece.__code__.co_firstlineno for piece in pieces]
         assert lines == sorted(lines)
+
+
+def test_a_journey_does_not_depend_on_what_the_shared_workspaces_have_solved(monkeypatch):
+    def speeds(**overrides):
+        return hydrail.simulate(hydrail.load("short-line", overrides)).trace["speed_kmh"].tolist()
+
+    monkeypatch.setattr(osqp_sqp._SHARED, "_kept", {})
+    fresh = speeds()
+    monkeypatch.setattr(osqp_sqp._SHARED, "_kept", {})
+    for other in "plant.mass_factor", "controller.jerk_cost_g", "controller.fuel_cell_ramp_cost_g":
+        speeds(**{other: 1.2})
+    assert speeds() == fresh
