@@ -24,7 +24,7 @@ _ESTIMATES = (
 )
 # Only news outdates a long plan before it has rested this long for each stage beyond these. That
 # bounds the time that a long route spends on such plans.
-_REST_S_PER_STAGE, _QUICK_STAGES = 0.5, 150
+_REST_S_PER_STAGE, _QUICK_STAGES = 0.5, 300
 
 
 class FarPlan:
@@ -65,8 +65,9 @@ class WholePlan(FarPlan):
         super().__init__(plan)
         x, rest_s = plan.x, _REST_S_PER_STAGE * (plan.problem.horizon.stages - _QUICK_STAGES)
         self._query, self._rested_s = query, query.state.time_s + rest_s
-        self._is_strained = max(*x.overheat, *x.undercharge, *x.stack_overheat) > ROUNDING
-        """It gives up a limit, by one amount for all its stages."""
+        given_up = *x.overheat, *x.undercharge, *x.stack_overheat, *x.shortfall, x.late.max()
+        self._is_strained = max(given_up) > ROUNDING
+        """It gives something up, and its prices then change too sharply for a terminal cost."""
         self._empties_tank = "tank" in plan.program.families and plan.multipliers("tank") > ROUNDING
         """Hydrogen then has a price that the terminal cost does not pass on."""
 

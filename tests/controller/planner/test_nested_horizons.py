@@ -108,15 +108,22 @@ def test_an_upset_or_news_has_the_whole_route_planned_at_once(state_by, news):
     assert plan.problem.horizon.positions_m[-1] == 9000
 
 
+def test_a_late_train_plans_the_whole_route_each_time():
+    rig, _, state = on_plan(THREE_LEGS)
+    late, _ = rig.replan(replace(state, time_s=state.time_s + 300))
+    assert late.lateness_s[-1] > 100
+    assert rig.replan(rig.along(late, state.time_s + 305))[0].beyond is None
+
+
 def test_a_long_route_waits_a_while_before_it_heeds_a_new_estimate():
-    long_line = scenario(line(90_000, stations=range(3000, 90_000, 3000)), 9000)
+    long_line = scenario(line(150_000, stations=range(3000, 150_000, 3000)), 15_000)
     rig, whole, state = on_plan(long_line)
-    assert whole.problem.horizon.stages > 300
+    assert whole.problem.horizon.stages > 450
     heavier = {"drag_factor": 1.04}
     near, record = rig.replan(state, **heavier)
     assert near.beyond
     assert record.stages < 30
-    assert near.problem.terminal.duration * TIME_UNIT_S > 8000
+    assert near.problem.terminal.duration * TIME_UNIT_S > 14_000
     assert rig.replan(rig.along(whole, 400), **heavier)[0].beyond is None
 
 

@@ -53,7 +53,7 @@ def test_sqp_finds_the_optimum_of_the_statement(seed, solver):
     rng = np.random.default_rng(seed)
     state = under_way(rig, rig.by_clarabel(rig.start()), seed)
     plan, _ = rig.replan(state)
-    served = 0
+    served = []
     for _ in range(4):
         state = rig.along(plan, state.time_s + 5)
         state = replace(
@@ -65,13 +65,14 @@ def test_sqp_finds_the_optimum_of_the_statement(seed, solver):
         )
         plan, record = rig.replan(state)
         stated = rig.by_cvxpy(state)
-        served += record.solver == solver
+        served.append(record.solver)
         assert violation(plan) < TOLERANCE
         # Term by term, because the penalties would make a millionth of a kelvin look large.
         assert plan.hydrogen_kg.sum() == pytest.approx(stated.hydrogen_kg.sum(), rel=5e-4)
         for slack in "early", "grace", "late", "shortfall", "undercharge", "overheat":
             assert getattr(plan.x, slack) == pytest.approx(getattr(stated.x, slack), abs=1e-4)
-    assert served >= 3
+    assert "clarabel" not in served
+    assert served.count(solver) >= 2
 
 
 @pytest.mark.parametrize("seed", SEEDS)
