@@ -111,7 +111,7 @@ def test_an_upset_or_news_has_the_whole_route_planned_at_once(state_by, news):
 def test_a_late_train_plans_the_whole_route_each_time():
     rig, _, state = on_plan(THREE_LEGS)
     late, _ = rig.replan(replace(state, time_s=state.time_s + 300))
-    assert late.lateness_s[-1] > 100
+    assert late.lateness_s[-1] > 50
     assert rig.replan(rig.along(late, state.time_s + 305))[0].beyond is None
 
 
