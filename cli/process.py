@@ -54,6 +54,7 @@ class Terminated(KeyboardInterrupt):
 @contextmanager
 def prepare_process() -> Iterator[None]:
     _hold_to_one_thread()
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # the search for them is slow
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # not every terminal has a degree sign

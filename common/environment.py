@@ -4,8 +4,10 @@ The matrices are too small to gain from threads, which slow runs that share a ma
 """
 
 import gc
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib.util import LazyLoader, find_spec, module_from_spec
 
 from .errors import InputError
 
@@ -28,11 +30,25 @@ def lasting_imports() -> Iterator[None]:
     was_enabled = gc.isenabled()
     gc.disable()
     try:
+        _defer_unused()
         yield
     finally:
         gc.freeze()
         if was_enabled:
             gc.enable()
+
+
+def _defer_unused() -> None:
+    """SciPy's `from numpy import *` would run these two, which take longer than numpy itself."""
+    import numpy
+
+    for name in "f2py", "testing":
+        path = f"numpy.{name}"
+        if path not in sys.modules and (spec := find_spec(path)) and spec.loader:
+            spec.loader = LazyLoader(spec.loader)
+            sys.modules[path] = module = module_from_spec(spec)
+            spec.loader.exec_module(module)
+            setattr(numpy, name, module)
 
 
 @contextmanager

@@ -50,8 +50,8 @@ class TrueCooling:
         target_w = self._demand_w if self._demand_w < most_w else most_w
         if not (target_w == self.heat_w == self._lag.value and ambient_c == self._ambient_c):
             self._ambient_c = ambient_c
-            self.heat_w = self._lag.follow(target_w, step_s)
-            self.power_w = self._power_for(self.heat_w)
+            self.heat_w = heat_w = self._lag.follow(target_w, step_s)
+            self.power_w = heat_w and heat_w / self._cop_at(heat_w, ambient_c)
 
     def cut_to(self, power_w: float) -> None:
         """Remove only the heat that `power_w` pays for."""
