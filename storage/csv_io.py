@@ -22,7 +22,9 @@ def row_line(values: Iterable[float]) -> str:
 
 
 def to_csv(table: Table) -> str:
-    return header_line(table) + "".join(map(row_line, zip(*table.values(), strict=True)))
+    form = ",".join(["%.10g"] * len(table)) + "\n"
+    rows = zip(*((column + 0.0).tolist() for column in table.values()), strict=True)
+    return header_line(table) + "".join([form % row for row in rows])
 
 
 def read_table(path: Path, required: Sequence[str], least_rows: int) -> Table:

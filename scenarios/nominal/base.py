@@ -4,6 +4,8 @@ from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from ...common.docstrings import attribute_docstrings
+
 MAX_BASES = 20
 MAX_DEPTH = 20
 MAX_LENGTH_M = 10_000_000.0
@@ -40,6 +42,11 @@ Name = Annotated[str, Field(max_length=MAX_NAME_LENGTH)]
 class Section(BaseModel):
     """A frozen table of keys. The docstring under a key is its entry in the manual."""
 
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
-    )
+    # Its schema is built on first use, and so has the descriptions that are added below.
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **_: object) -> None:
+        for name, text in attribute_docstrings(cls).items():
+            if field := cls.model_fields.get(name):
+                field.description = text
