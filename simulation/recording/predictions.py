@@ -34,10 +34,9 @@ class Predictions:
     def offer(self, plan: SolvedPlan) -> None:
         if self._offered % self._stride == 0:
             _, values, names, binds = self._course(plan)
-            values, binds = (
-                values[:, :MOST_NODES_OF_ONE].copy(),
-                binds[:, :MOST_NODES_OF_ONE].copy(),
-            )
+            if values.shape[1] > MOST_NODES_OF_ONE:
+                kept = slice(MOST_NODES_OF_ONE)
+                values, binds = values[:, kept].copy(), binds[:, kept].copy()
             binding = {names[row]: binds[row] for row in np.flatnonzero(binds.any(axis=1)).tolist()}
             self.kept.append(Prediction(values, binding))
             self._nodes += values.shape[1]
@@ -58,8 +57,9 @@ class Predictions:
             rest = slice(joint, joint + MOST_NODES_OF_ONE)
             progress_m = np.concatenate([progress_m[:-1], far.progress_m[rest]])
             values = np.concatenate([values[:, :-1], far.values[:, rest]], axis=1)
-            # The two may differ by a moment at their joint, and time must not run backwards.
-            values[0, stages:] += plan.times_s[-1] - values[0, stages]
+            # Whatever the two differ by at their joint is made up on the rest of the way.
+            times_s, (from_s, to_s) = values[0, stages:], values[0, [stages, -1]].tolist()
+            times_s += (float(plan.times_s[-1]) - from_s) / (to_s - from_s) * (to_s - times_s)
             names = [*dict.fromkeys([*far.names, *binding])]
             binds = np.zeros((len(names), len(progress_m)), bool)
             binds[: len(far.names), stages:] = far.binds[:, rest]

@@ -141,6 +141,7 @@ def test_the_closed_loop_is_as_thrifty_as_with_the_whole_route_each_time():
     for prediction in nested.predictions:
         times_s, positions_m = prediction.values[:2]
         assert positions_m[-1] == 9000
+        assert times_s[-1] == pytest.approx(880, abs=0.5)
         assert (np.diff(times_s) > 0).all()
 
 
