@@ -175,12 +175,14 @@ class _Trial:
         if len(self._batch) < _BATCH_CYCLES:
             return None
         doubled, readings = map(np.array, zip(*self._batch, strict=True))
+        # The batch in which the force first rises cannot tell a weak brake from a quick one.
+        is_telling = self._peak_n >= self._telling_n
         self._batch, self._peak_n = [], max(self._peak_n, readings.max())
         sums = self._sums.copy()
         sums[0] += (doubled * doubled).sum(axis=0) / 4
         sums[1] += readings @ doubled / 2
         sums[2] += readings @ readings
-        if self._peak_n < self._telling_n:
+        if not is_telling:
             self._sums = sums
             return None
         gains = sums[1] / np.maximum(sums[0], 1e-9)
