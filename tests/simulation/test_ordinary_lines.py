@@ -99,6 +99,16 @@ def test_a_long_descent_is_held_by_friction_when_the_battery_is_full(controller)
     assert run.ledger.friction_brake_j > 5 * (run.ledger.regeneration_j - run.ledger.traction_j)
 
 
+def test_the_first_rise_of_a_sound_brake_is_not_taken_for_a_weak_one():
+    simulation = hydrail.Simulation(survey_case(10143))
+    mpc, gains = hydrail.Mpc(simulation.briefing), set()
+    while simulation.measurement.time_s < 80:
+        simulation.step(mpc.step(simulation.measurement))
+        gains.add(mpc.drive.limits.brake.gain)
+    assert mpc.drive.limits.untried_to_m == 0
+    assert min(gains) > 0.93
+
+
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.slow
 def test_a_journey_of_the_survey_is_on_time_with_no_fault(seed):
