@@ -1,6 +1,7 @@
 """Follows the measurements and commands of a journey, and the logs that the commands lead to."""
 
 from array import array
+from collections.abc import Iterable
 from dataclasses import replace
 from math import inf, nan
 from operator import attrgetter
@@ -73,13 +74,16 @@ class Recorder:
         if len(rows) == MOST_ROWS * _WIDTH:
             self._rows = rows = array("d", np.reshape(rows, (-1, _WIDTH))[::2].tobytes())
             self._cycles_per_row *= 2
-        rows.extend((measurement.time_s, *_MEASURED(measurement), *_COMMANDED(command)))
+        values = [measurement.time_s, *_MEASURED(measurement), *_COMMANDED(command)]
         if log is None:
-            rows.extend(_UNLOGGED)
+            values += _UNLOGGED
         else:
-            rows.extend((*_ESTIMATED(log.estimate), log.demand.force_n))
-            layers = zip(log.set_by, log.command, command, strict=True)
-            rows.extend([by if ours == sent else SetBy.OUTSIDE for by, ours, sent in layers])
+            set_by: Iterable[SetBy] = log.set_by
+            if command != log.command:
+                layers = zip(set_by, log.command, command, strict=True)
+                set_by = (by if ours == sent else SetBy.OUTSIDE for by, ours, sent in layers)
+            values += *_ESTIMATED(log.estimate), log.demand.force_n, *set_by
+        rows.fromlist(values)
         row = round(measurement.time_s / CYCLE_S) // self._cycles_per_row
         self._due_s = ((row + 1) * self._cycles_per_row - 0.5) * CYCLE_S
 
